@@ -1,0 +1,1 @@
+"""Cluster items from noisy yes/no answers."""

@@ -1,0 +1,76 @@
+"""The `adaptive` strategy: the selection step of the paper's Algorithm 2."""
+
+import numpy as np
+
+from crowdsift.engine import algorithm1
+from crowdsift.engine.algorithm2 import Divergences, blurred
+from crowdsift.engine.answers import Answers
+from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints, bernoulli_kl, padded
+from crowdsift.engine.chooser import Choice, Chooser
+from crowdsift.engine.estimate import Estimate
+from crowdsift.engine.seen import SeenPairs
+
+# Small enough that "least asked, then at random" only ever breaks ties in d̂.
+_TIE_BREAK = 1e-10
+
+
+class AdaptiveChooser(Chooser):
+    """σ̂ and p̂ stay fixed between refits; ĥ_i and d̂_i follow every answer to item i."""
+
+    def __init__(self, answers: Answers, estimate: Estimate, rng: np.random.Generator) -> None:
+        super().__init__(answers, rng)
+        profiles = padded(estimate.paper_profiles.T, self.n_questions, 0.5).T
+        self._centres = estimate.centres
+        self._labels = padded(estimate.labels, self.n_items, NO_CLUSTER)
+        self._divergences = Divergences(profiles)
+        # What an answer still on its way is assumed to add to d̂: as much as any answer can.
+        clear = blurred(profiles, np.ones(1))
+        self._pending_worth = max(float(bernoulli_kl(clear, np.full(1, 0.5)).max()), 0.05)
+
+    def _rows(self) -> int:
+        return 1
+
+    def _assess(self, items: Ints) -> tuple[Ints, Floats, Floats, Floats]:
+        """σ̂, ĥ, d̂ and h′ of each item."""
+        counts, labels = self._counts[items], self._labels[items]
+        new = labels == NO_CLUSTER
+        if new.any():
+            directions = algorithm1.normalise(counts[new])[:, : self._centres.shape[1]]
+            labels[new] = algorithm1.nearest_centre(directions, self._centres)
+        hardness = self._divergences.hardness(counts, labels, self._answers)
+        return labels, hardness, *self._divergences.nearest_rival(counts.total, labels, hardness)
+
+    def _score(self, items: Ints) -> Floats:
+        _, _, divergence, _ = self._assess(items)
+        pending = self._pending(items)
+        divergence += self._pending_worth * pending * (pending + 1) / 2
+        asked = self._counts.total[items].sum(axis=1) + self._rng.random(len(items))
+        scores: Floats = -(divergence + _TIE_BREAK * asked)
+        return scores[:, None]
+
+    def _choose(self, size: int, seen: SeenPairs) -> Choice | None:
+        if trial := self._trial(len(self._centres), size, seen):
+            return trial
+        questions = np.arange(self.n_questions)[:, None]
+        question = None
+        depth = size
+        while True:
+            items = self._ranking.best(depth)[0][0]  # by rising d̂
+            unseen = ~seen.has(items, questions)
+            if question is None and unseen.any():
+                hardest = int(unseen.any(axis=0).argmax())  # i*
+                question = self._question_for(items[hardest], np.flatnonzero(unseen[:, hardest]))
+            last_look = depth >= self.n_items
+            if question is not None and (last_look or unseen[question].sum() >= size):
+                return Choice(question, items[unseen[question]][:size])  # W_t
+            if last_look:
+                return None
+            depth *= 4
+
+    def _question_for(self, item: int, allowed: Ints) -> int:
+        """ℓ*, among the questions that this contributor may still be asked."""
+        items = np.array([item])
+        labels, hardness, _, rival_hardness = self._assess(items)
+        merits = self._divergences.question_merits(labels[0], hardness[0], rival_hardness[0])
+        merits = merits.round(9) + _TIE_BREAK * self._rarity(items)[0]
+        return int(allowed[merits[allowed].argmax()])

@@ -1,0 +1,112 @@
+"""Expectation-maximisation for the mixture, with or without contributors' traits."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, logit
+
+from crowdsift.engine.arrays import Floats, softmax
+from crowdsift.engine.crowd import Crowd, CrowdLearner
+from crowdsift.engine.mixture import CLARITIES, EVEN_CLARITY, Blur, Mixture, by_cluster
+from crowdsift.engine.tally import Tally, sum_by
+
+# Priors, as imaginary observations: yeses and noes for each profile entry, items for each
+# cluster, and items for each clarity. Scaling the clarities down and the profiles up gives the
+# same answers, so the last one settles that in favour of clear items.
+_PROFILE_PRIOR = 0.5
+_SIZE_PRIOR = 2.0
+_CLARITY_PRIOR = np.r_[np.full(len(CLARITIES) - 1, 0.5), 2.0]
+
+
+@dataclass(frozen=True)
+class Fit:
+    mixture: Mixture
+    crowd: Crowd
+    posterior: Floats  # [item, state]
+    objective: float  # the log posterior, up to a constant
+    log_likelihood: float
+    converged: bool
+
+    @property
+    def memberships(self) -> Floats:
+        return by_cluster(self.posterior)
+
+
+def start_from(tally: Tally, memberships: Floats, blur: Blur) -> Mixture:
+    """A first mixture from a grouping of the items of a pooled tally."""
+    yes, no = memberships.T @ tally.yes, memberships.T @ tally.no
+    sizes = memberships.sum(axis=0) + _SIZE_PRIOR
+    return Mixture((yes + 1) / (yes + no + 2), sizes / sizes.sum(), EVEN_CLARITY, blur)
+
+
+def e_step(tally: Tally, mixture: Mixture, rates: Floats) -> tuple[Floats, float]:
+    """Each item's posterior over the states, and the log-likelihood of all answers."""
+    log_joint = tally.log_likelihoods(rates)
+    log_joint += np.log(mixture.prior())
+    posterior, evidence = softmax(log_joint)
+    return posterior, float(evidence.sum())
+
+
+def run(tally: Tally, mixture: Mixture, steps: int, crowd: Crowd | None = None) -> Fit:
+    """Up to `steps` rounds of EM. Traits are learned if the tally is by contributor."""
+    crowd = crowd or Crowd.average(mixture.clusters)
+    learner = None if tally.contributor is None else CrowdLearner(tally, crowd)
+    tolerance = 0.01 + 2e-6 * tally.n_items
+    last = -np.inf
+    calm_steps = 0
+    for step in range(steps + 1):
+        rates = learner.yes_rates(mixture.yes_rates()) if learner else mixture.yes_rates()
+        posterior, log_likelihood = e_step(tally, mixture, rates)
+        objective = log_likelihood + _log_prior(mixture) - (learner.complexity if learner else 0)
+        # The steps are not exact maximisations, so one small change may be a turning point.
+        calm_steps = calm_steps + 1 if abs(objective - last) < tolerance else 0
+        if calm_steps == 2 or step == steps:
+            break
+        last = objective
+        yes, total = tally.expected_counts(posterior, mixture.clusters)
+        slopes = learner.slopes if learner else None
+        mixture = _m_step_weights(mixture, posterior)
+        mixture = _m_step_profiles(mixture, tally, yes, total, rates, slopes)
+        if learner:
+            learner.update(mixture.yes_rates(), yes, total)
+    crowd = learner.crowd() if learner else crowd
+    return Fit(mixture, crowd, posterior, objective, log_likelihood, calm_steps == 2)
+
+
+def _log_prior(mixture: Mixture) -> float:
+    return float(
+        _PROFILE_PRIOR * np.log(4 * mixture.profiles * (1 - mixture.profiles)).sum()
+        + _SIZE_PRIOR * np.log(mixture.sizes * mixture.clusters).sum()
+        + _CLARITY_PRIOR @ np.log(mixture.clarity_weights)
+    )
+
+
+def _m_step_weights(mixture: Mixture, posterior: Floats) -> Mixture:
+    items = (np.ones(len(posterior)) @ posterior).reshape(mixture.clusters, -1)
+    sizes, weights = items.sum(axis=1) + _SIZE_PRIOR, items.sum(axis=0) + _CLARITY_PRIOR
+    return replace(mixture, sizes=sizes / sizes.sum(), clarity_weights=weights / weights.sum())
+
+
+def _m_step_profiles(
+    mixture: Mixture, tally: Tally, yes: Floats, total: Floats, rates: Floats, slopes: Floats | None
+) -> Mixture:
+    """One Fisher-scoring step on logit p, since the profiles have no closed form."""
+    profiles, crowd_rates = mixture.profiles.T, mixture.yes_rates()
+    expected = total * rates
+    score, information = yes - expected, expected * (1 - rates)  # with respect to a column's logit
+    if slopes is not None:
+        slopes = slopes[:, None, None]
+        score = sum_by(tally.question, slopes * score, len(profiles))
+        information = sum_by(tally.question, slopes**2 * information, len(profiles))
+    noise = crowd_rates * (1 - crowd_rates)
+    score, information = score / noise, information / noise**2  # with respect to q
+    # q = clarity·p + (1 − clarity)·hopeless, and a midpoint moves with every cluster's p.
+    shared = (1 - CLARITIES) / mixture.clusters * (mixture.blur == "midpoint")
+    gradient = score @ CLARITIES + (score @ shared).sum(axis=1, keepdims=True)
+    curvature = information @ (CLARITIES * (CLARITIES + 2 * shared))
+    curvature += mixture.clusters * (information @ shared**2).sum(axis=1, keepdims=True)
+    spread = profiles * (1 - profiles)
+    gradient = gradient * spread + _PROFILE_PRIOR * (1 - 2 * profiles)
+    curvature = curvature * spread**2 + 2 * _PROFILE_PRIOR * spread
+    moved = expit(logit(profiles) + (gradient / curvature).clip(-1, 1))
+    return replace(mixture, profiles=moved.T.clip(1e-3, 1 - 1e-3))

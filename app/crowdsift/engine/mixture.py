@@ -1,0 +1,59 @@
+"""The mixture model: every item is in one hidden state, a cluster and a clarity.
+
+Clarity is 2h − 1 for the paper's hardness h, so difficulty is 1 − clarity.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from crowdsift.engine.arrays import Floats, Ints, padded
+
+# Finer towards 0, where a small step changes most how many answers an item needs.
+CLARITIES = np.array([0.08, 0.17, 0.28, 0.4, 0.55, 0.7, 0.85, 1.0])
+EVEN_CLARITY = np.full(len(CLARITIES), 1 / len(CLARITIES))
+
+# What the answers on a hopeless item tend to: a coin toss, as in the paper, or the midpoint
+# of the clusters, as when a crowd leans to yes or no whatever it is shown.
+Blur = Literal["coin", "midpoint"]
+
+
+@dataclass(frozen=True)
+class Mixture:
+    profiles: Floats  # p: [cluster, question], the chance of a yes on a clear item
+    sizes: Floats  # [cluster], sums to 1
+    clarity_weights: Floats  # over CLARITIES, sums to 1
+    blur: Blur
+
+    @property
+    def clusters(self) -> int:
+        return len(self.sizes)
+
+    def yes_rates(self) -> Floats:
+        """The chance of a yes, as [question, cluster, clarity]."""
+        clear = self.profiles.T[:, :, None]
+        hopeless = 0.5 if self.blur == "coin" else clear.mean(axis=1, keepdims=True)
+        rates: Floats = hopeless + CLARITIES * (clear - hopeless)
+        return rates
+
+    def prior(self) -> Floats:
+        """The chance of each state, cluster by cluster."""
+        return np.outer(self.sizes, self.clarity_weights).ravel()
+
+    def reordered(self, order: Ints) -> "Mixture":
+        return replace(self, profiles=self.profiles[order], sizes=self.sizes[order])
+
+    def with_questions(self, n_questions: int) -> "Mixture":
+        """Questions that the model has not met separate nothing."""
+        return replace(self, profiles=padded(self.profiles.T, n_questions, 0.5).T)
+
+
+def by_cluster(posterior: Floats) -> Floats:
+    """Sum the clarities out of [..., state]."""
+    split = posterior.reshape(*posterior.shape[:-1], -1, len(CLARITIES))
+    return split @ np.ones(len(CLARITIES), dtype=posterior.dtype)
+
+
+def mean_clarity(posterior: Floats) -> Floats:
+    return posterior @ np.tile(CLARITIES, posterior.shape[1] // len(CLARITIES))

@@ -1,0 +1,123 @@
+"""Escaping EM's local optima on a pooled tally: many starts, then splitting and merging."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+from scipy.special import expit, logit
+
+from crowdsift.engine import em
+from crowdsift.engine.arrays import Floats, Ints, one_hot
+from crowdsift.engine.em import Fit
+from crowdsift.engine.mixture import Blur, Mixture
+from crowdsift.engine.tally import Tally
+
+TRIAL_STEPS = 12
+FULL_STEPS = 100
+_SPLITS_TRIED = 3
+_MERGES_TRIED = 3
+
+
+def best_of(tally: Tally, starts: list[Mixture]) -> Fit:
+    """Run every start briefly, and the most promising to the end."""
+    trials = (em.run(tally, start, TRIAL_STEPS) for start in starts)
+    return em.run(tally, max(trials, key=lambda fit: fit.objective).mixture, FULL_STEPS)
+
+
+def scattered_start(tally: Tally, clusters: int, blur: Blur, rng: np.random.Generator) -> Mixture:
+    """k-means++ seeding, on how far each item's answers stray from each question's mean."""
+    total = tally.yes + tally.no
+    mean = (tally.yes.sum(axis=0) + 1) / (total.sum(axis=0) + 2)
+    points = (tally.yes - mean * total) / (total + 2)
+    distances = np.empty((len(points), clusters))
+    odds = total.sum(axis=1)
+    for k in range(clusters):
+        odds = odds + 1e-12
+        seed = points[rng.choice(len(points), p=odds / odds.sum())]
+        distances[:, k] = np.square(points - seed).sum(axis=1)
+        odds = distances[:, : k + 1].min(axis=1)
+    return em.start_from(tally, one_hot(distances.argmin(axis=1), clusters), blur)
+
+
+def split_and_merge(tally: Tally, fit: Fit) -> Fit:
+    """Split a cluster and merge two, for as long as that explains the answers better."""
+    for _ in range(fit.mixture.clusters):
+        candidate, _ = best_merge(tally, best_split(tally, fit))
+        if candidate.objective < fit.objective + 1:
+            break
+        fit = candidate
+    return fit
+
+
+def best_split(tally: Tally, fit: Fit) -> Fit:
+    """The best fit found with one more cluster."""
+    rates = fit.mixture.yes_rates()
+    states = fit.posterior.reshape(tally.n_items, fit.mixture.clusters, -1)
+    splits = []
+    for k in range(fit.mixture.clusters):
+        membership = states[:, k].sum(axis=1)
+        expected = states[:, k] @ rates[:, k].T / np.maximum(membership, 1e-300)[:, None]
+        strain, direction = _main_strain(tally, membership, expected)
+        splits.append((strain, _split(fit.mixture, k, direction)))
+    splits.sort(key=lambda split: -split[0])
+    return best_of(tally, [mixture for _, mixture in splits[:_SPLITS_TRIED]])
+
+
+def _main_strain(tally: Tally, membership: Floats, expected: Floats) -> tuple[float, Floats]:
+    """The direction in which a cluster's items vary most beyond their noise, and by how much."""
+    total = tally.yes + tally.no
+    residual = (tally.yes - total * expected) / np.sqrt(total + 1)
+    noise = membership @ (total * expected * (1 - expected) / (total + 1))
+    excess = (residual * membership[:, None]).T @ residual - np.diag(noise)
+    values, vectors = np.linalg.eigh(excess)
+    return float(values[-1] / np.sqrt(membership.sum() + 1)), vectors[:, -1]
+
+
+def _split(mixture: Mixture, k: int, direction: Floats) -> Mixture:
+    profiles = np.vstack([mixture.profiles, mixture.profiles[k]])
+    sizes = np.r_[mixture.sizes, mixture.sizes[k] / 2]
+    sizes[k] /= 2
+    centre, step = logit(profiles[k].clip(0.05, 0.95)), 1.5 * direction / np.abs(direction).max()
+    profiles[k], profiles[-1] = expit(centre + step), expit(centre - step)
+    return replace(mixture, profiles=profiles, sizes=sizes)
+
+
+def best_merge(tally: Tally, fit: Fit) -> tuple[Fit, tuple[int, int]]:
+    """The best fit found with one cluster fewer, and the two that it joins into the first."""
+    mixture = fit.mixture
+    sizes, weights = mixture.sizes, np.sqrt((tally.yes + tally.no).sum(axis=0))
+
+    def ward_cost(pair: tuple[int, int]) -> float:
+        a, b = pair
+        gap = np.square(mixture.profiles[a] - mixture.profiles[b]) @ weights
+        return float(gap * sizes[a] * sizes[b] / (sizes[a] + sizes[b]))
+
+    pairs = sorted(combinations(range(mixture.clusters), 2), key=ward_cost)[:_MERGES_TRIED]
+    trials = {pair: em.run(tally, _merged(mixture, *pair), TRIAL_STEPS // 2) for pair in pairs}
+    pair = max(trials, key=lambda pair: trials[pair].objective)
+    return em.run(tally, trials[pair].mixture, FULL_STEPS), pair
+
+
+def _merged(mixture: Mixture, a: int, b: int) -> Mixture:
+    profiles, sizes = mixture.profiles.copy(), mixture.sizes.copy()
+    profiles[a] = np.average(profiles[[a, b]], axis=0, weights=sizes[[a, b]])
+    sizes[a] += sizes[b]
+    return replace(mixture, profiles=np.delete(profiles, b, axis=0), sizes=np.delete(sizes, b))
+
+
+def cluster_price(tally: Tally) -> float:
+    """Log-likelihood that one more cluster must earn to be more than a fit to noise."""
+    return len(tally.question) + 1 + float(np.log(tally.n_items))
+
+
+def find_groups(tally: Tally, fit: Fit) -> Ints:
+    """For each cluster, the first cluster that the answers cannot tell it from, or itself."""
+    groups = np.arange(fit.mixture.clusters)
+    while fit.mixture.clusters > 1:
+        merged, (a, b) = best_merge(tally, fit)
+        if fit.log_likelihood - merged.log_likelihood > cluster_price(tally):
+            break
+        leaders = np.unique(groups)
+        groups[groups == leaders[b]] = leaders[a]
+        fit = merged
+    return groups

@@ -1,0 +1,45 @@
+"""The strategies by name: how each one chooses tasks, clusters, and times its refits."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from crowdsift.engine.adaptive import AdaptiveChooser
+from crowdsift.engine.answers import Answers
+from crowdsift.engine.bayesian import BayesianChooser
+from crowdsift.engine.chooser import Chooser
+from crowdsift.engine.estimate import Estimate
+from crowdsift.engine.fitting import Method
+
+Strategy = Literal["bayesian", "adaptive", "uniform"]
+DEFAULT_STRATEGY: Strategy = "bayesian"
+
+_SMALLEST_PERIOD = 50
+
+
+def method_of(strategy: Strategy) -> Method:
+    return "bayesian" if strategy == "bayesian" else "paper"
+
+
+def make_chooser(
+    strategy: Strategy, answers: Answers, estimate: Estimate | None, rng: np.random.Generator
+) -> Chooser:
+    """Before the first refit everything ties, so every strategy starts as `uniform`."""
+    chooser: Chooser
+    if strategy == "uniform" or estimate is None or not estimate.answers:
+        chooser = Chooser(answers, rng)
+    elif strategy == "adaptive":
+        chooser = AdaptiveChooser(answers, estimate, rng)
+    else:
+        chooser = BayesianChooser(answers, estimate, rng)
+    chooser.rescore()
+    return chooser
+
+
+def refit_period(strategy: Strategy, fitted_on: int, n_items: int, budget: int | None) -> int:
+    """τ: how many answers after a refit on `fitted_on` answers the next one is due."""
+    # The paper's τ = T / (4·log(T/n)) is undefined with no budget, and passes T as T nears n.
+    if strategy != "bayesian" and budget is not None and 0 < 2 * n_items <= budget:
+        return max(1, math.floor(budget / (4 * math.log(budget / n_items))))
+    return max(_SMALLEST_PERIOD, fitted_on // 4)

@@ -1,0 +1,76 @@
+"""Answers summed into the matrices that EM multiplies."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from crowdsift.engine.answers import Answers, Counts
+from crowdsift.engine.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts of yes and no, as [item, column].
+
+    A column is a question, or one contributor's answers to a question. Columns are in the order
+    of their questions.
+    """
+
+    yes: Any  # dense when pooled, else sparse
+    no: Any
+    question: Ints
+    contributor: Ints | None
+    single_choice: bool
+
+    @classmethod
+    def pooled(cls, counts: Counts, single_choice: bool = False) -> "Tally":
+        yes = counts.yes.astype(float)
+        return cls(yes, counts.total - yes, np.arange(yes.shape[1]), None, single_choice)
+
+    @classmethod
+    def by_contributor(cls, answers: Answers, single_choice: bool = False) -> "Tally":
+        stride = answers.n_contributors
+        codes, column = np.unique(
+            answers.question.astype(np.int64) * stride + answers.contributor, return_inverse=True
+        )
+        yes, no = (
+            sparse.csr_array(
+                (np.ones(rows.sum()), (answers.item[rows], column[rows])),
+                shape=(answers.n_items, len(codes)),
+            )
+            for rows in (answers.yes, ~answers.yes)
+        )
+        return cls(yes, no, codes // stride, codes % stride, single_choice)
+
+    @property
+    def n_items(self) -> int:
+        return int(self.yes.shape[0])
+
+    def log_likelihoods(self, rates: Floats) -> Floats:
+        """log P(an item's answers | state), from yes rates as [column, cluster, clarity]."""
+        rates = rates.reshape(len(rates), -1)
+        result: Floats
+        if self.single_choice:
+            # One choice is one draw among the questions: its noes are no further evidence.
+            chooser = self.question * 0 if self.contributor is None else self.contributor
+            result = self.yes @ np.log(rates / sum_by(chooser, rates)[chooser])
+        else:
+            result = self.yes @ np.log(rates)
+            result += self.no @ np.log1p(-rates)
+        return result
+
+    def expected_counts(self, posterior: Floats, clusters: int) -> tuple[Floats, Floats]:
+        """Each column's yeses and answers, shared out as [column, cluster, clarity]."""
+        shape = (len(self.question), clusters, -1)
+        yes = (self.yes.T @ posterior).reshape(shape)
+        return yes, yes + (self.no.T @ posterior).reshape(shape)
+
+
+def sum_by(group: Ints, rows: Floats, groups: int = 0) -> Floats:
+    """Add up the rows that belong to each group."""
+    shape = (max(groups, int(group.max(initial=-1)) + 1), len(group))
+    member = sparse.csc_array((np.ones(len(group)), group, np.arange(len(group) + 1)), shape=shape)
+    sums: Floats = member @ rows.reshape(len(group), -1)
+    return sums.reshape(shape[0], *rows.shape[1:])

@@ -1,0 +1,1 @@
+"""Internal. Tables, read and written."""

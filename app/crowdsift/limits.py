@@ -1,0 +1,24 @@
+"""Internal. Every size that the product refuses to go beyond. docs/limits.md lists them."""
+
+ITEMS = 2_000_000
+QUESTIONS = 100
+CLUSTERS = 50
+# Items × questions, and items × clusters, set the memory of every server process.
+ITEM_QUESTION_PAIRS = 20_000_000
+ITEM_CLUSTER_PAIRS = 20_000_000
+ITEMS_PER_TASK = 100
+ANSWERS = 1_000_000_000
+TASK_TTL_SECONDS = 7 * 24 * 3600
+
+SLUG_CHARS = 64
+TITLE_CHARS = 300
+QUESTION_KEY_CHARS = 100
+QUESTION_TEXT_CHARS = 1000
+ITEM_ID_CHARS = 500
+ITEM_TEXT_CHARS = 50_000
+IMAGE_URL_CHARS = 500_000
+CONTRIBUTOR_CHARS = 200
+
+ITEMS_PER_REQUEST = 200_000
+ITEMS_BODY_BYTES = 64 * 2**20
+OTHER_BODY_BYTES = 2**20

@@ -1,0 +1,1 @@
+"""Internal. The use cases: hand out a task, record answers, refit, export."""

@@ -1,0 +1,1 @@
+"""Internal. Scenarios, simulated and replayed crowds, and scoring against a truth."""

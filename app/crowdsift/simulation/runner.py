@@ -1,0 +1,74 @@
+"""One project from first answer to last, with the server's own engine and no server."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from crowdsift.engine.answers import AnswerLog, Answers
+from crowdsift.engine.chooser import Choice
+from crowdsift.engine.estimate import Estimate
+from crowdsift.engine.fitting import fit
+from crowdsift.engine.seen import SeenByAll
+from crowdsift.engine.strategies import Strategy, make_chooser, method_of, refit_period
+from crowdsift.simulation.crowds import SKIP, YES, AnsweringCrowd
+
+# A recorded crowd is used up when this many visitors in a row have nothing left to answer.
+_IDLE_VISITS = 1000
+
+
+class Refit(NamedTuple):
+    answers: Answers
+    estimate: Estimate
+
+
+def run_project(
+    crowd: AnsweringCrowd,
+    strategy: Strategy,
+    budget: int,
+    rng: np.random.Generator,
+    items_per_task: int = 9,
+    open_tasks: int = 1,
+    on_answers: Callable[[int], object] = lambda count: None,
+) -> Iterator[Refit]:
+    """Yield every refit. The last one is on all answers."""
+    shape = len(crowd.truth), crowd.n_questions
+    log, seen = AnswerLog(), SeenByAll()
+    skipped = [np.empty(0, dtype=np.int64)]
+    waiting: deque[tuple[int, Choice]] = deque()
+    estimate: Estimate | None = None
+    room, idle = budget, 0
+    while True:
+        chooser = make_chooser(strategy, log.snapshot(*shape), estimate, rng)
+        chooser.skip(np.concatenate(skipped))
+        for _, choice in waiting:
+            chooser.hold(choice)
+        due = len(log) + refit_period(strategy, len(log), shape[0], budget)
+        while len(log) < due and (waiting or (room and idle < _IDLE_VISITS)):
+            if room and len(waiting) < open_tasks and idle < _IDLE_VISITS:
+                contributor = crowd.arrive()
+                task = chooser.choose(min(items_per_task, room), seen[contributor])
+                idle = 0 if task else idle + 1
+                if task:
+                    seen.add(task.items, task.question, contributor)
+                    chooser.hold(task)
+                    waiting.append((contributor, task))
+                    room -= len(task.items)
+                continue
+            contributor, choice = waiting.popleft()
+            said = crowd.answer(contributor, choice.question, choice.items)
+            given, start = said != SKIP, len(log)
+            log.extend(choice.items[given], choice.question, contributor, said[given] == YES)
+            chooser.release(choice)
+            chooser.record(log.snapshot(*shape, start))
+            if not given.all():
+                skipped.append(choice.items[~given])
+                chooser.skip(skipped[-1])
+                room += len(skipped[-1])
+            on_answers(len(log) - start)
+        answers = log.snapshot(*shape)
+        estimate = fit(answers, crowd.clusters, method_of(strategy), rng, estimate)
+        yield Refit(answers, estimate)
+        if len(log) < due or len(log) == budget:
+            return

@@ -1,0 +1,1 @@
+"""Internal. The tables, every SQL statement, and the embedded Postgres."""

@@ -1,0 +1,1 @@
+"""Internal. Routes, schemas and authentication."""
