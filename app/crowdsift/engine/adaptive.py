@@ -12,13 +12,15 @@ from crowdsift.engine.seen import SeenPairs
 
 # Small enough that "least asked, then at random" only ever breaks ties in d̂.
 _TIE_BREAK = 1e-10
+# Added to d̂ for a pinned item.
+_SETTLED = 1e4
 
 
 class AdaptiveChooser(Chooser):
     """σ̂ and p̂ stay fixed between refits; ĥ_i and d̂_i follow every answer to item i."""
 
-    def __init__(self, answers: Answers, estimate: Estimate, rng: np.random.Generator) -> None:
-        super().__init__(answers, rng)
+    def __init__(self, answers: Answers, estimate: Estimate, pins: Ints | None, rng: np.random.Generator) -> None:
+        super().__init__(answers, pins, rng)
         profiles = padded(estimate.paper_profiles.T, self.n_questions, 0.5).T
         self._centres = estimate.centres
         self._labels = padded(estimate.labels, self.n_items, NO_CLUSTER)
@@ -44,33 +46,32 @@ class AdaptiveChooser(Chooser):
         _, _, divergence, _ = self._assess(items)
         pending = self._pending(items)
         divergence += self._pending_worth * pending * (pending + 1) / 2
+        divergence[self._pins[items] != NO_CLUSTER] += _SETTLED
         asked = self._counts.total[items].sum(axis=1) + self._rng.random(len(items))
         scores: Floats = -(divergence + _TIE_BREAK * asked)
         return scores[:, None]
 
-    def _choose(self, size: int, seen: SeenPairs) -> Choice | None:
-        if trial := self._trial(len(self._centres), size, seen):
+    def _choose(self, size: int, seen: SeenPairs, questions: Ints) -> Choice | None:
+        if trial := self._trial(len(self._centres), size, seen, questions):
             return trial
-        questions = np.arange(self.n_questions)[:, None]
-        question = None
+        row = None
         depth = size
         while True:
-            items = self._ranking.best(depth)[0][0]  # by rising d̂
-            unseen = ~seen.has(items, questions)
-            if question is None and unseen.any():
+            items = self._ranking.best(depth, np.zeros(1, dtype=int))[0][0]  # by rising d̂
+            unseen = ~seen.has(items, questions[:, None])
+            if row is None and unseen.any():
                 hardest = int(unseen.any(axis=0).argmax())  # i*
-                question = self._question_for(items[hardest], np.flatnonzero(unseen[:, hardest]))
+                merits = self._merits(items[hardest])[questions]
+                row = int(np.where(unseen[:, hardest], merits, -np.inf).argmax())  # ℓ*
             last_look = depth >= self.n_items
-            if question is not None and (last_look or unseen[question].sum() >= size):
-                return Choice(question, items[unseen[question]][:size])  # W_t
+            if row is not None and (last_look or unseen[row].sum() >= size):
+                return Choice(int(questions[row]), items[unseen[row]][:size])  # W_t
             if last_look:
                 return None
             depth *= 4
 
-    def _question_for(self, item: int, allowed: Ints) -> int:
-        """ℓ*, among the questions that this contributor may still be asked."""
+    def _merits(self, item: int) -> Floats:
         items = np.array([item])
         labels, hardness, _, rival_hardness = self._assess(items)
         merits = self._divergences.question_merits(labels[0], hardness[0], rival_hardness[0])
-        merits = merits.round(9) + _TIE_BREAK * self._rarity(items)[0]
-        return int(allowed[merits[allowed].argmax()])
+        return np.asarray(merits.round(9) + _TIE_BREAK * self._rarity(items)[0])

@@ -1,6 +1,6 @@
 """The formulas of the paper's Algorithm 2 (section 4.2), each for many items at once.
 
-`choosers.AdaptiveChooser` is the loop that uses them, and `schedule.refit_period` is τ.
+`adaptive.AdaptiveChooser` is the loop that uses them, and `strategies.refit_period` is τ.
 """
 
 import numpy as np

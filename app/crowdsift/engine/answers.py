@@ -71,7 +71,8 @@ class Answers:
         kept = self[number[self.item] >= 0]
         return replace(kept, item=number[kept.item], n_items=len(items))
 
-    def are_single_choice(self) -> bool:
+    @cached_property
+    def single_choice(self) -> bool:
         """Whether each contributor answered every question on an item, with exactly one yes."""
         if self.n_questions < 2 or not len(self):
             return False

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crowdsift.engine.answers import Answers
-from crowdsift.engine.arrays import Bools, Floats, Ints, chunks
+from crowdsift.engine.arrays import NO_CLUSTER, Bools, Floats, Ints, chunks, padded
 from crowdsift.engine.ranking import Ranking
 from crowdsift.engine.seen import SeenPairs
 
@@ -22,8 +22,11 @@ class Choice(NamedTuple):
 class Chooser:
     """Keeps a score for every (item, question), and rescores only the items that change."""
 
-    def __init__(self, answers: Answers, rng: np.random.Generator) -> None:
+    def __init__(self, answers: Answers, pins: Ints | None, rng: np.random.Generator) -> None:
         self._rng = rng
+        self._pins = np.full(answers.n_items, NO_CLUSTER, dtype=np.int16)
+        if pins is not None:
+            self._pins = padded(pins, answers.n_items, NO_CLUSTER)
         self.n_items, self.n_questions = answers.n_items, answers.n_questions
         self._counts = answers.counts()
         self._answers = len(answers)
@@ -61,12 +64,12 @@ class Chooser:
             for rows in chunks(len(stale), 1024):
                 self._ranking.update(stale[rows], self._score(stale[rows]))
 
-    def choose(self, size: int, seen: SeenPairs) -> Choice | None:
-        """A task of up to `size` items, or None if the contributor has seen every pair."""
-        if not self.n_items:
+    def choose(self, size: int, seen: SeenPairs, questions: Ints) -> Choice | None:
+        """Up to `size` items for one of `questions`; None if the contributor has seen them all."""
+        if not self.n_items or not len(questions):
             return None
         self.rescore()
-        choice = self._choose(size, seen)
+        choice = self._choose(size, seen, questions)
         # A place in the grid should say nothing about an item.
         return choice and Choice(choice.question, self._rng.permutation(choice.items))
 
@@ -91,29 +94,31 @@ class Chooser:
         return rarity
 
     def _score(self, items: Ints) -> Floats:
-        return self._rarity(items)
+        """Each item's worth, as [item, row]."""
+        scores: Floats = self._rarity(items)
+        scores[self._pins[items] != NO_CLUSTER] *= 1e-6
+        return scores
 
-    def _choose(self, size: int, seen: SeenPairs) -> Choice | None:
+    def _choose(self, size: int, seen: SeenPairs, questions: Ints) -> Choice | None:
         """The question whose best unseen items sum highest."""
-        questions = np.arange(self.n_questions)[:, None]
         depth = size
         while True:
-            items, scores = self._ranking.best(depth)
-            usable: Bools = ~seen.has(items, questions)
+            items, scores = self._ranking.best(depth, questions)
+            usable: Bools = ~seen.has(items, questions[:, None])
             usable &= usable.cumsum(axis=1) <= size
             missing = (size - usable.sum(axis=1)) * (depth < self.n_items)
             # Items further down score no higher than the last one looked at.
             ceiling = (scores * usable).sum(axis=1) + missing * scores[:, -1]
-            question = int(ceiling.argmax())
-            if not missing[question]:
-                chosen = items[question, usable[question]]
-                return Choice(question, chosen) if len(chosen) else None
+            row = int(ceiling.argmax())
+            if not missing[row]:
+                chosen = items[row, usable[row]]
+                return Choice(int(questions[row]), chosen) if len(chosen) else None
             depth *= 4
 
-    def _trial(self, clusters: int, size: int, seen: SeenPairs) -> Choice | None:
+    def _trial(self, clusters: int, size: int, seen: SeenPairs, questions: Ints) -> Choice | None:
         """Every other task goes to a question that has hardly been asked, if there is one."""
-        question = int(self._asked_by_question.argmin())
-        if self._asked_by_question[question] >= _TRIAL_ANSWERS * clusters:
+        question = int(questions[self._asked_by_question[questions].argmin()])
+        if self._asked_by_question[question] >= min(_TRIAL_ANSWERS * clusters, self.n_items):
             return None
         return self._sample(question, size, seen) if self._rng.random() < 0.5 else None
 

@@ -9,12 +9,13 @@ of all three are learned from the crowd, so in a uniform crowd they vanish.
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import expit, log_expit, logit
 
 from crowdsift.engine.answers import Answers
-from crowdsift.engine.arrays import Floats, Ints, padded, softmax
+from crowdsift.engine.arrays import Floats, Ints, softmax
 from crowdsift.engine.tally import Tally
 
 _RATE_FLOOR = 1e-4
@@ -38,6 +39,7 @@ def _kinds() -> tuple[Floats, Floats, Floats]:
 KIND_SLOPES, KIND_BIASES, KIND_PRIOR = _kinds()
 # The prior belief counts as this many contributors.
 _KIND_PRIOR_WEIGHT = 5.0
+_KIND_ROUNDS = 10
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,26 @@ class Crowd:
     biases: Floats  # [contributor]
     pairs: Ints  # sorted codes of the (question, contributor) pairs that have quirks
     quirks: Floats  # [pair, cluster]
+    kind_weights: Floats  # how the crowd spreads over the grid of slopes and biases
+    quirk_variance: float
 
     @classmethod
     def average(cls, clusters: int) -> "Crowd":
-        return cls(np.ones(0), np.zeros(0), np.zeros(0, np.int64), np.zeros((0, clusters)))
+        nobody = np.zeros(0)
+        return cls(nobody, nobody, np.zeros(0, np.int64), np.zeros((0, clusters)), KIND_PRIOR, 1.0)
+
+    @property
+    def is_known(self) -> bool:
+        """False when contributors are treated as alike, as in the paper."""
+        return len(self.slopes) > 0
 
     def reordered(self, order: Ints) -> "Crowd":
         return replace(self, quirks=self.quirks[:, order])
 
     def traits(self, question: Ints, contributor: Ints) -> tuple[Floats, Floats, Floats]:
         """Slope, bias and quirks for each pair. Someone new counts as the average."""
-        slopes, biases = np.ones(len(contributor)), np.zeros(len(contributor))
+        slope, bias = _newcomer(self.kind_weights) if self.is_known else (1.0, 0.0)
+        slopes, biases = np.full(len(contributor), slope), np.full(len(contributor), bias)
         known = contributor < len(self.slopes)
         slopes[known] = self.slopes[contributor[known]]
         biases[known] = self.biases[contributor[known]]
@@ -70,9 +81,13 @@ class Crowd:
 
     def yes_rates(self, crowd_rates: Floats, question: Ints, contributor: Ints) -> Floats:
         """Each pair's chance of a yes, as [pair, cluster, clarity]."""
-        if not len(self.slopes):
+        if not self.is_known:
             return crowd_rates[question]
         return _rates(logit(crowd_rates)[question], *self.traits(question, contributor))
+
+
+def _newcomer(kind_weights: Floats) -> tuple[float, float]:
+    return float(kind_weights @ KIND_SLOPES), float(kind_weights @ KIND_BIASES)
 
 
 def _pair_codes(question: Ints, contributor: Ints) -> Ints:
@@ -92,12 +107,12 @@ class CrowdLearner:
         self._question, self._contributor = tally.question, tally.contributor
         self._present, self._person = np.unique(tally.contributor, return_inverse=True)
         edges = np.flatnonzero(np.diff(tally.question, prepend=-1, append=-1))
-        self._blocks = [slice(a, b) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+        self._blocks = [slice(a, b) for a, b in pairwise(edges)]
         # A single choice is written as several answers, but is about half as much evidence.
         self._evidence = 0.5 if tally.single_choice else 1.0
         self.slopes, self.biases, self._quirks = start.traits(tally.question, tally.contributor)
-        self._kind_weights = KIND_PRIOR
-        self._quirk_variance = 1.0
+        self._kind_weights = start.kind_weights
+        self._quirk_variance = start.quirk_variance
         self.complexity = 0.0  # nats that the traits cost under their priors
 
     def yes_rates(self, crowd_rates: Floats) -> Floats:
@@ -115,9 +130,15 @@ class CrowdLearner:
             z = logits[self._question[block.start]].reshape(-1, 1) * KIND_SLOPES + KIND_BIASES
             fits[self._person[block]] += yes[block] @ z + total[block] @ log_expit(-z)
         fits *= self._evidence
-        kinds, evidence = softmax(fits + np.log(self._kind_weights))
-        weights = kinds.sum(axis=0) + _KIND_PRIOR_WEIGHT * KIND_PRIOR
-        self._kind_weights = weights / weights.sum()
+        likelihoods, _ = softmax(fits)
+        weights = self._kind_weights
+        # Short visits say little each, so the weights need many rounds, which are cheap.
+        for _ in range(_KIND_ROUNDS):
+            weights = weights * ((1 / (likelihoods @ weights)) @ likelihoods)
+            weights += _KIND_PRIOR_WEIGHT * KIND_PRIOR
+            weights /= weights.sum()
+        self._kind_weights = weights
+        kinds, evidence = softmax(fits + np.log(weights))
         self.slopes = (kinds @ KIND_SLOPES)[self._person]
         self.biases = (kinds @ KIND_BIASES)[self._person]
         return float(np.vdot(kinds, fits) - evidence.sum())
@@ -138,9 +159,10 @@ class CrowdLearner:
 
     def crowd(self) -> Crowd:
         size = int(self._present.max(initial=-1)) + 1
-        slopes, biases = padded(np.ones(0), size, 1), np.zeros(size)
+        slopes, biases = (np.full(size, trait) for trait in _newcomer(self._kind_weights))
         slopes[self._contributor], biases[self._contributor] = self.slopes, self.biases
-        return Crowd(slopes, biases, _pair_codes(self._question, self._contributor), self._quirks)
+        pairs = _pair_codes(self._question, self._contributor)
+        return Crowd(slopes, biases, pairs, self._quirks, self._kind_weights, self._quirk_variance)
 
 
 def contributors_differ(answers: Answers, expected: Floats) -> bool:

@@ -7,7 +7,7 @@ from scipy.special import expit, logit
 
 from crowdsift.engine.arrays import Floats, softmax
 from crowdsift.engine.crowd import Crowd, CrowdLearner
-from crowdsift.engine.mixture import CLARITIES, EVEN_CLARITY, Blur, Mixture, by_cluster
+from crowdsift.engine.mixture import CLARITIES, EVEN_CLARITY, Blur, Mixture, hold_pinned
 from crowdsift.engine.tally import Tally, sum_by
 
 # Priors, as imaginary observations: yeses and noes for each profile entry, items for each
@@ -24,12 +24,8 @@ class Fit:
     crowd: Crowd
     posterior: Floats  # [item, state]
     objective: float  # the log posterior, up to a constant
-    log_likelihood: float
+    evidence: float  # the log-likelihood, less what contributors' traits cost
     converged: bool
-
-    @property
-    def memberships(self) -> Floats:
-        return by_cluster(self.posterior)
 
 
 def start_from(tally: Tally, memberships: Floats, blur: Blur) -> Mixture:
@@ -39,10 +35,18 @@ def start_from(tally: Tally, memberships: Floats, blur: Blur) -> Mixture:
     return Mixture((yes + 1) / (yes + no + 2), sizes / sizes.sum(), EVEN_CLARITY, blur)
 
 
+def column_rates(tally: Tally, mixture: Mixture, crowd: Crowd) -> Floats:
+    if tally.contributor is None:
+        return mixture.yes_rates()
+    return crowd.yes_rates(mixture.yes_rates(), tally.question, tally.contributor)
+
+
 def e_step(tally: Tally, mixture: Mixture, rates: Floats) -> tuple[Floats, float]:
     """Each item's posterior over the states, and the log-likelihood of all answers."""
     log_joint = tally.log_likelihoods(rates)
     log_joint += np.log(mixture.prior())
+    if tally.pins is not None:
+        hold_pinned(log_joint, tally.pins)
     posterior, evidence = softmax(log_joint)
     return posterior, float(evidence.sum())
 
@@ -57,7 +61,8 @@ def run(tally: Tally, mixture: Mixture, steps: int, crowd: Crowd | None = None) 
     for step in range(steps + 1):
         rates = learner.yes_rates(mixture.yes_rates()) if learner else mixture.yes_rates()
         posterior, log_likelihood = e_step(tally, mixture, rates)
-        objective = log_likelihood + _log_prior(mixture) - (learner.complexity if learner else 0)
+        evidence = log_likelihood - (learner.complexity if learner else 0)
+        objective = evidence + _log_prior(mixture)
         # The steps are not exact maximisations, so one small change may be a turning point.
         calm_steps = calm_steps + 1 if abs(objective - last) < tolerance else 0
         if calm_steps == 2 or step == steps:
@@ -70,7 +75,7 @@ def run(tally: Tally, mixture: Mixture, steps: int, crowd: Crowd | None = None) 
         if learner:
             learner.update(mixture.yes_rates(), yes, total)
     crowd = learner.crowd() if learner else crowd
-    return Fit(mixture, crowd, posterior, objective, log_likelihood, calm_steps == 2)
+    return Fit(mixture, crowd, posterior, objective, evidence, calm_steps == 2)
 
 
 def _log_prior(mixture: Mixture) -> float:

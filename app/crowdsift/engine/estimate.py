@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from crowdsift.engine.answers import Answers, Counts
 from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints
 from crowdsift.engine.crowd import Crowd
 from crowdsift.engine.matching import best_order, relabelled
@@ -22,10 +23,16 @@ class Estimate:
     crowd: Crowd
     groups: Ints  # [cluster]; clusters that the answers cannot tell apart share a number
     converged: bool
+    cluster_counts: Counts  # the answers on each cluster's items
+    sample: Answers  # the answers on a random sample of the items
 
     @property
     def clusters(self) -> int:
         return self.mixture.clusters
+
+    @property
+    def distinct_clusters(self) -> int:
+        return len(np.unique(self.groups))
 
     @property
     def expected_error(self) -> float:
@@ -37,14 +44,20 @@ class Estimate:
 
     def numbered_like(self, previous: "Estimate") -> "Estimate":
         """The same estimate, each cluster under the number of the one that it continues."""
-        known = len(previous.labels)
-        weights = previous.confidence * self.confidence[:known]
-        order = best_order(previous.labels, self.labels[:known], self.clusters, weights)
+        known = min(len(previous.labels), len(self.labels))
+        weights = previous.confidence[:known] * self.confidence[:known]
+        order = best_order(previous.labels[:known], self.labels[:known], self.clusters, weights)
         return replace(
-            self,
+            self.with_mixture_order(order),
             labels=relabelled(self.labels, order),
             centres=self.centres[order],
             paper_profiles=self.paper_profiles[order],
+            cluster_counts=self.cluster_counts[order],
+        )
+
+    def with_mixture_order(self, order: Ints) -> "Estimate":
+        return replace(
+            self,
             mixture=self.mixture.reordered(order),
             crowd=self.crowd.reordered(order),
             groups=self.groups[order],

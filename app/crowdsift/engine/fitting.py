@@ -5,23 +5,22 @@ from typing import Literal
 
 import numpy as np
 
-from crowdsift.engine import algorithm1, algorithm2, em, search
+from crowdsift.engine import algorithm1, algorithm2, em, selection
 from crowdsift.engine.answers import Answers, Counts
 from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints, chunks, one_hot
-from crowdsift.engine.crowd import Crowd, contributors_differ
-from crowdsift.engine.em import Fit
+from crowdsift.engine.crowd import Crowd
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.matching import best_order
-from crowdsift.engine.mixture import CLARITIES, EVEN_CLARITY, Blur, Mixture, by_cluster
+from crowdsift.engine.mixture import EVEN_CLARITY, Mixture, by_cluster, mean_clarity
 from crowdsift.engine.tally import Tally
 
 Method = Literal["bayesian", "paper"]
 
 # The model's shape is searched for on at most this many items.
 SAMPLE_SIZE = 4000
-# Nats by which the second kind of blur must beat the first.
-_BLUR_MARGIN = 5.0
-_CROWD_STEPS = 60
+_EVIDENCE_SIZE = 2000
+# Rounds of EM on all items, for what a sample cannot teach: other contributors, and pins.
+_POLISH_STEPS = 8
 
 
 def fit(
@@ -30,35 +29,57 @@ def fit(
     method: Method,
     rng: np.random.Generator,
     previous: Estimate | None = None,
+    pins: Ints | None = None,
 ) -> Estimate:
-    """Run Algorithm 1, then the mixture. With `paper`, the mixture only supplies confidence."""
+    """Run Algorithm 1, then the mixture. With `paper`, the mixture only supplies confidence.
+
+    `pins` gives each item's fixed cluster or NO_CLUSTER, in the numbering of `previous`.
+    """
     counts = answers.counts()
     labels, centres = algorithm1.cluster(counts, clusters, rng)
     estimate = _unfitted(answers, counts, labels, centres)
+    sample = _sample_items(counts, rng)
     if len(answers):
-        estimate = _with_mixture(estimate, answers, counts, method, rng, previous)
-    return estimate.numbered_like(previous) if previous else estimate
+        model = selection.choose_model(
+            answers.of_items(sample), labels[sample], clusters, method == "bayesian", rng, previous
+        )
+        estimate = replace(
+            estimate,
+            mixture=model.fit.mixture,
+            crowd=model.fit.crowd,
+            groups=model.groups,
+            converged=model.fit.converged,
+        )
+        unsampled = np.count_nonzero(labels != NO_CLUSTER) > len(sample)
+        steps = _POLISH_STEPS if unsampled and estimate.crowd.is_known else 0
+        estimate = _place_items(estimate, answers, counts, method, steps, None)
+    if previous:
+        estimate = estimate.numbered_like(previous)
+    if pins is not None and (pins != NO_CLUSTER).any():
+        estimate = _place_items(estimate, answers, counts, method, _POLISH_STEPS, pins)
+    return _with_evidence(estimate, answers, counts, rng)
 
 
 def _unfitted(answers: Answers, counts: Counts, labels: Ints, centres: Floats) -> Estimate:
     clusters = len(centres)
     profiles = algorithm2.estimate_profiles(counts, labels, clusters)
-    nothing = np.zeros(answers.n_items, dtype=np.float32)
     return Estimate(
         answers=len(answers),
         labels=labels,
-        confidence=nothing,
-        difficulty=nothing,
+        confidence=np.zeros(answers.n_items, dtype=np.float32),
+        difficulty=np.zeros(answers.n_items, dtype=np.float32),
         centres=centres,
         paper_profiles=profiles,
         mixture=Mixture(profiles, np.full(clusters, 1 / clusters), EVEN_CLARITY, "coin"),
         crowd=Crowd.average(clusters),
         groups=np.zeros(clusters, dtype=np.int64),
         converged=True,
+        cluster_counts=Counts(profiles * 0, profiles * 0),
+        sample=answers,
     )
 
 
-def sample_items(counts: Counts, rng: np.random.Generator) -> Ints:
+def _sample_items(counts: Counts, rng: np.random.Generator) -> Ints:
     """Answered items to search on. Those with one answer come last: they show no structure."""
     asked = counts.total.sum(axis=1)
     items = np.flatnonzero(asked)
@@ -68,107 +89,68 @@ def sample_items(counts: Counts, rng: np.random.Generator) -> Ints:
     return items
 
 
-def _with_mixture(
+def _place_items(
     estimate: Estimate,
     answers: Answers,
     counts: Counts,
     method: Method,
-    rng: np.random.Generator,
-    previous: Estimate | None,
+    steps: int,
+    pins: Ints | None,
 ) -> Estimate:
-    single_choice = answers.are_single_choice()
-    sample = sample_items(counts, rng)
-    pooled = Tally.pooled(counts[sample], single_choice)
-    blurs = _blurs(pooled)
-    starts = [em.start_from(pooled, one_hot(estimate.labels[sample], estimate.clusters), blurs[0])]
-    if method == "paper":
-        best = search.best_of(pooled, starts)
+    """Give every item its cluster, confidence and difficulty under the estimate's model."""
+    placed = counts.answered() if pins is None else counts.answered() | (pins != NO_CLUSTER)
+    items = np.flatnonzero(placed)
+    if estimate.crowd.is_known:
+        tally = Tally.by_contributor(answers.of_items(items), answers.single_choice)
     else:
-        if previous and previous.answers and previous.clusters == estimate.clusters:
-            starts.append(replace(previous.mixture.with_questions(answers.n_questions), blur=blurs[0]))
-        for _ in range(min(estimate.clusters, 6)):
-            starts.append(search.scattered_start(pooled, estimate.clusters, blurs[0], rng))
-        best = search.best_of(pooled, starts)
-        if estimate.clusters > 2:
-            best = search.split_and_merge(pooled, best)
-    candidates = [best] + [
-        em.run(pooled, replace(best.mixture, blur=blur), search.FULL_STEPS) for blur in blurs[1:]
-    ]
-    best = _preferred(candidates)
+        tally = Tally.pooled(counts[items], answers.single_choice)
+    tally = replace(tally, pins=None if pins is None else pins[items])
+    if steps:
+        polished = em.run(tally, estimate.mixture, steps, estimate.crowd)
+        estimate = replace(estimate, mixture=polished.mixture, crowd=polished.crowd)
+    memberships, clarity = _posteriors(tally, estimate)
+    if pins is None:
+        # So far the mixture has its own numbers. From here it has Algorithm 1's.
+        order = best_order(estimate.labels[items], memberships.argmax(axis=1), estimate.clusters)
+        memberships, estimate = memberships[:, order], estimate.with_mixture_order(order)
 
-    sampled = answers.of_items(sample)
-    if method == "bayesian" and contributors_differ(sampled, _left_out_rates(sampled, best)):
-        tally = Tally.by_contributor(sampled, single_choice)
-        best = _preferred([em.run(tally, fit.mixture, _CROWD_STEPS) for fit in candidates])
-        pooled_fit = em.run(pooled, best.mixture, search.FULL_STEPS)
-        whole = em.run(
-            Tally.by_contributor(answers, single_choice),
-            best.mixture,
-            0 if len(sampled) == len(answers) else search.TRIAL_STEPS,
-            best.crowd,
-        )
-        best, posteriors = replace(whole, converged=best.converged), [whole.posterior]
-    else:
-        pooled_fit = best
-        posteriors = (  # type: ignore[assignment]
-            em.run(Tally.pooled(counts[rows], single_choice), best.mixture, 0).posterior
-            for rows in chunks(answers.n_items)
-        )
-    parts = [
-        (by_cluster(p).astype(np.float32), p @ np.tile(CLARITIES, estimate.clusters))
-        for p in posteriors
-    ]
-    memberships, clarity = (np.concatenate(columns) for columns in zip(*parts, strict=True))
-    groups = search.find_groups(pooled, pooled_fit)
-    return _conclude(estimate, best, memberships, clarity, groups, method)
-
-
-def _blurs(tally: Tally) -> tuple[Blur, ...]:
-    """The kinds of blur to try, the more plausible first.
-
-    With one question, a cluster near a coin toss looks just like hard items of another, so the
-    paper's blur needs clear evidence there. Single choices cannot all be coin tosses.
-    """
-    if tally.single_choice:
-        return ("midpoint",)
-    return ("midpoint", "coin") if len(tally.question) == 1 else ("coin", "midpoint")
-
-
-def _preferred(fits: list[Fit]) -> Fit:
-    best = max(fits, key=lambda fit: fit.objective)
-    return best if best.objective > fits[0].objective + _BLUR_MARGIN else fits[0]
-
-
-def _left_out_rates(answers: Answers, fit: Fit) -> Floats:
-    """Each answer's chance of a yes under a pooled fit, given only its item's other answers."""
-    rates = fit.mixture.yes_rates().reshape(answers.n_questions, -1).T
-    cell = answers.item, answers.question
-    without_a_yes = 1 / (fit.posterior @ (1 / rates))
-    without_a_no = 1 - 1 / (fit.posterior @ (1 / (1 - rates)))
-    return np.where(answers.yes, without_a_yes[cell], without_a_no[cell])
-
-
-def _conclude(
-    estimate: Estimate, fit: Fit, memberships: Floats, clarity: Floats, groups: Ints, method: Method
-) -> Estimate:
-    """Join the mixture to Algorithm 1's result, under Algorithm 1's numbers."""
-    answered = estimate.labels != NO_CLUSTER
-    order = best_order(estimate.labels, memberships.argmax(axis=1), estimate.clusters)
-    memberships, groups = memberships[:, order], groups[order]
-    labels = estimate.labels
+    labels = estimate.labels.copy()
     # A mixture that tells no clusters apart has nothing to add to Algorithm 1.
-    if method == "bayesian" and groups.any():
-        labels = np.where(answered, memberships.argmax(axis=1), NO_CLUSTER).astype(np.int16)
+    if method == "bayesian" and estimate.distinct_clusters > 1:
+        labels[items] = memberships.argmax(axis=1)
     # Clusters that cannot be told apart share their chance evenly.
-    alike = groups[:, None] == groups
+    alike = estimate.groups[:, None] == estimate.groups
     shared = memberships @ (alike / alike.sum(axis=0)).astype(np.float32)
-    return replace(
-        estimate,
-        labels=labels,
-        confidence=(shared[np.arange(len(labels)), labels] * answered).clip(0, 1),
-        difficulty=(1 - clarity).clip(0, 1).astype(np.float32),
-        mixture=fit.mixture.reordered(order),
-        crowd=fit.crowd.reordered(order),
-        groups=groups,
-        converged=fit.converged,
-    )
+    confidence = np.zeros(answers.n_items, dtype=np.float32)
+    confidence[items] = shared[np.arange(len(items)), labels[items]].clip(0, 1)
+    if pins is not None:
+        pinned = pins != NO_CLUSTER
+        labels[pinned], confidence[pinned] = pins[pinned], 1
+    difficulty = np.zeros(answers.n_items, dtype=np.float32)
+    difficulty[items] = (1 - clarity).clip(0, 1)
+    return replace(estimate, labels=labels, confidence=confidence, difficulty=difficulty)
+
+
+def _posteriors(tally: Tally, estimate: Estimate) -> tuple[Floats, Floats]:
+    """Each item's chance of each cluster, and its expected clarity."""
+    rates = em.column_rates(tally, estimate.mixture, estimate.crowd)
+    memberships = np.empty((tally.n_items, estimate.clusters), dtype=np.float32)
+    clarity = np.empty(tally.n_items, dtype=np.float32)
+    for rows in chunks(tally.n_items, max(1 << 14, len(rates))):
+        posterior, _ = em.e_step(tally[rows], estimate.mixture, rates)
+        memberships[rows], clarity[rows] = by_cluster(posterior), mean_clarity(posterior)
+    return memberships, clarity
+
+
+def _with_evidence(
+    estimate: Estimate, answers: Answers, counts: Counts, rng: np.random.Generator
+) -> Estimate:
+    """Attach what advice and forecasts need, so that they never read all answers."""
+    yes, total = np.zeros((2, estimate.clusters, answers.n_questions))
+    for rows in chunks(answers.n_items, 1 << 14):
+        members = one_hot(estimate.labels[rows], estimate.clusters).T
+        yes += members @ counts.yes[rows]
+        total += members @ counts.total[rows]
+    size = min(answers.n_items, _EVIDENCE_SIZE)
+    sample = answers.of_items(rng.choice(answers.n_items, size, replace=False))
+    return replace(estimate, cluster_counts=Counts(yes, total), sample=sample)

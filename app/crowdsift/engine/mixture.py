@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from crowdsift.engine.arrays import Floats, Ints, padded
+from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints, padded
 
 # Finer towards 0, where a small step changes most how many answers an item needs.
 CLARITIES = np.array([0.08, 0.17, 0.28, 0.4, 0.55, 0.7, 0.85, 1.0])
@@ -30,11 +30,11 @@ class Mixture:
     def clusters(self) -> int:
         return len(self.sizes)
 
-    def yes_rates(self) -> Floats:
+    def yes_rates(self, clarities: Floats = CLARITIES) -> Floats:
         """The chance of a yes, as [question, cluster, clarity]."""
         clear = self.profiles.T[:, :, None]
         hopeless = 0.5 if self.blur == "coin" else clear.mean(axis=1, keepdims=True)
-        rates: Floats = hopeless + CLARITIES * (clear - hopeless)
+        rates: Floats = hopeless + clarities * (clear - hopeless)
         return rates
 
     def prior(self) -> Floats:
@@ -53,6 +53,13 @@ def by_cluster(posterior: Floats) -> Floats:
     """Sum the clarities out of [..., state]."""
     split = posterior.reshape(*posterior.shape[:-1], -1, len(CLARITIES))
     return split @ np.ones(len(CLARITIES), dtype=posterior.dtype)
+
+
+def hold_pinned(log_joint: Floats, pins: Ints) -> None:
+    """Rule out, in place, every cluster but its own for each pinned item."""
+    rows = np.flatnonzero(pins != NO_CLUSTER)
+    cluster_of_state = np.arange(log_joint.shape[1]) // len(CLARITIES)
+    log_joint[rows] = np.where(cluster_of_state == pins[rows, None], log_joint[rows], -np.inf)
 
 
 def mean_clarity(posterior: Floats) -> Floats:

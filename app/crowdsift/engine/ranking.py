@@ -25,16 +25,16 @@ class Ranking:
         touched = np.unique(items // self._block)
         self._maxima[:, touched] = self._blocks[:, touched].max(axis=2)
 
-    def best(self, count: int) -> tuple[Ints, Floats]:
-        """Each row's best `count` items and their scores, best first."""
+    def best(self, count: int, rows: Ints) -> tuple[Ints, Floats]:
+        """The best `count` items of each of `rows` and their scores, best first."""
         count = min(count, self._n_items)
-        rows = np.arange(len(self._scores))[:, None]
-        blocks = _largest(self._maxima, count)
-        scores = self._blocks[rows, blocks].reshape(len(rows), -1)
+        line = np.arange(len(rows))[:, None]
+        blocks = _largest(self._maxima[rows], count)
+        scores = self._blocks[rows[:, None], blocks].reshape(len(rows), -1)
         place = _largest(scores, count)
-        place = place[rows, np.argsort(-scores[rows, place], axis=1)]
-        items = blocks[rows, place // self._block] * self._block + place % self._block
-        return items, scores[rows, place]
+        place = place[line, np.argsort(-scores[line, place], axis=1)]
+        items = blocks[line, place // self._block] * self._block + place % self._block
+        return items, scores[line, place]
 
 
 def _largest(values: Floats, count: int) -> Ints:

@@ -1,4 +1,4 @@
-"""Escaping EM's local optima on a pooled tally: many starts, then splitting and merging."""
+"""Escaping EM's local optima: many starts, then splitting and merging."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -9,8 +9,8 @@ from scipy.special import expit, logit
 from crowdsift.engine import em
 from crowdsift.engine.arrays import Floats, Ints, one_hot
 from crowdsift.engine.em import Fit
-from crowdsift.engine.mixture import Blur, Mixture
-from crowdsift.engine.tally import Tally
+from crowdsift.engine.mixture import Mixture
+from crowdsift.engine.tally import Tally, sum_by
 
 TRIAL_STEPS = 12
 FULL_STEPS = 100
@@ -24,19 +24,40 @@ def best_of(tally: Tally, starts: list[Mixture]) -> Fit:
     return em.run(tally, max(trials, key=lambda fit: fit.objective).mixture, FULL_STEPS)
 
 
-def scattered_start(tally: Tally, clusters: int, blur: Blur, rng: np.random.Generator) -> Mixture:
-    """k-means++ seeding, on how far each item's answers stray from each question's mean."""
+def _points(tally: Tally) -> Floats:
+    """How far each item's answers stray from each question's mean."""
     total = tally.yes + tally.no
     mean = (tally.yes.sum(axis=0) + 1) / (total.sum(axis=0) + 2)
-    points = (tally.yes - mean * total) / (total + 2)
+    points: Floats = (tally.yes - mean * total) / (total + 2)
+    return points
+
+
+def scattered_labels(tally: Tally, clusters: int, rng: np.random.Generator) -> Ints:
+    """Each item's nearest seed, after k-means++ seeding on a pooled tally."""
+    points = _points(tally)
     distances = np.empty((len(points), clusters))
-    odds = total.sum(axis=1)
+    odds = (tally.yes + tally.no).sum(axis=1)
     for k in range(clusters):
         odds = odds + 1e-12
         seed = points[rng.choice(len(points), p=odds / odds.sum())]
         distances[:, k] = np.square(points - seed).sum(axis=1)
         odds = distances[:, : k + 1].min(axis=1)
-    return em.start_from(tally, one_hot(distances.argmin(axis=1), clusters), blur)
+    labels: Ints = distances.argmin(axis=1)
+    return labels
+
+
+def k_means(tally: Tally, starts: list[Ints], clusters: int) -> Ints:
+    """Lloyd's algorithm from each start; the tightest result. It favours even, plain splits."""
+    points = _points(tally)
+    results = []
+    for labels in starts:
+        for _ in range(TRIAL_STEPS):
+            members = one_hot(labels, clusters)
+            centres = members.T @ points / np.maximum(members.sum(axis=0), 1)[:, None]
+            distances = np.square(centres).sum(axis=1) - 2 * points @ centres.T
+            labels = distances.argmin(axis=1)
+        results.append((distances.min(axis=1).sum(), labels))
+    return min(results, key=lambda result: result[0])[1]
 
 
 def split_and_merge(tally: Tally, fit: Fit) -> Fit:
@@ -50,7 +71,7 @@ def split_and_merge(tally: Tally, fit: Fit) -> Fit:
 
 
 def best_split(tally: Tally, fit: Fit) -> Fit:
-    """The best fit found with one more cluster."""
+    """The best fit found with one more cluster, on a pooled tally."""
     rates = fit.mixture.yes_rates()
     states = fit.posterior.reshape(tally.n_items, fit.mixture.clusters, -1)
     splits = []
@@ -85,7 +106,8 @@ def _split(mixture: Mixture, k: int, direction: Floats) -> Mixture:
 def best_merge(tally: Tally, fit: Fit) -> tuple[Fit, tuple[int, int]]:
     """The best fit found with one cluster fewer, and the two that it joins into the first."""
     mixture = fit.mixture
-    sizes, weights = mixture.sizes, np.sqrt((tally.yes + tally.no).sum(axis=0))
+    asked = sum_by(tally.question, (tally.yes + tally.no).sum(axis=0), mixture.profiles.shape[1])
+    sizes, weights = mixture.sizes, np.sqrt(asked)
 
     def ward_cost(pair: tuple[int, int]) -> float:
         a, b = pair
@@ -95,7 +117,7 @@ def best_merge(tally: Tally, fit: Fit) -> tuple[Fit, tuple[int, int]]:
     pairs = sorted(combinations(range(mixture.clusters), 2), key=ward_cost)[:_MERGES_TRIED]
     trials = {pair: em.run(tally, _merged(mixture, *pair), TRIAL_STEPS // 2) for pair in pairs}
     pair = max(trials, key=lambda pair: trials[pair].objective)
-    return em.run(tally, trials[pair].mixture, FULL_STEPS), pair
+    return em.run(tally, trials[pair].mixture, FULL_STEPS // 2, trials[pair].crowd), pair
 
 
 def _merged(mixture: Mixture, a: int, b: int) -> Mixture:
@@ -105,9 +127,9 @@ def _merged(mixture: Mixture, a: int, b: int) -> Mixture:
     return replace(mixture, profiles=np.delete(profiles, b, axis=0), sizes=np.delete(sizes, b))
 
 
-def cluster_price(tally: Tally) -> float:
+def cluster_price(tally: Tally, mixture: Mixture) -> float:
     """Log-likelihood that one more cluster must earn to be more than a fit to noise."""
-    return len(tally.question) + 1 + float(np.log(tally.n_items))
+    return mixture.profiles.shape[1] + 1 + float(np.log(tally.n_items))
 
 
 def find_groups(tally: Tally, fit: Fit) -> Ints:
@@ -115,7 +137,7 @@ def find_groups(tally: Tally, fit: Fit) -> Ints:
     groups = np.arange(fit.mixture.clusters)
     while fit.mixture.clusters > 1:
         merged, (a, b) = best_merge(tally, fit)
-        if fit.log_likelihood - merged.log_likelihood > cluster_price(tally):
+        if fit.evidence - merged.evidence > cluster_price(tally, fit.mixture):
             break
         leaders = np.unique(groups)
         groups[groups == leaders[b]] = leaders[a]

@@ -32,23 +32,5 @@ class SeenPairs:
         return found
 
 
-class SeenByAll:
-    def __init__(self) -> None:
-        self._pairs: dict[int, SeenPairs] = {}
-
-    def __getitem__(self, contributor: int) -> SeenPairs:
-        return self._pairs.get(contributor) or SeenPairs()
-
-    def add(self, item: Ints, question: Ints | int, contributor: Ints | int) -> None:
-        if isinstance(contributor, int):
-            self._pairs.setdefault(contributor, SeenPairs()).add(item, question)
-            return
-        question = np.broadcast_to(question, item.shape)
-        order = np.argsort(contributor, kind="stable")
-        people, starts = np.unique(contributor[order], return_index=True)
-        for person, rows in zip(people.tolist(), np.split(order, starts)[1:], strict=True):
-            self.add(item[rows], question[rows], person)
-
-
 def _codes(item: Ints, question: Ints | int) -> Ints:
     return item.astype(np.int64) * _QUESTION_STRIDE + question

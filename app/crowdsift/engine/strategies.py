@@ -7,6 +7,7 @@ import numpy as np
 
 from crowdsift.engine.adaptive import AdaptiveChooser
 from crowdsift.engine.answers import Answers
+from crowdsift.engine.arrays import Ints
 from crowdsift.engine.bayesian import BayesianChooser
 from crowdsift.engine.chooser import Chooser
 from crowdsift.engine.estimate import Estimate
@@ -23,23 +24,32 @@ def method_of(strategy: Strategy) -> Method:
 
 
 def make_chooser(
-    strategy: Strategy, answers: Answers, estimate: Estimate | None, rng: np.random.Generator
+    strategy: Strategy,
+    answers: Answers,
+    estimate: Estimate | None,
+    pins: Ints | None,
+    rng: np.random.Generator,
 ) -> Chooser:
     """Before the first refit everything ties, so every strategy starts as `uniform`."""
     chooser: Chooser
     if strategy == "uniform" or estimate is None or not estimate.answers:
-        chooser = Chooser(answers, rng)
+        chooser = Chooser(answers, pins, rng)
     elif strategy == "adaptive":
-        chooser = AdaptiveChooser(answers, estimate, rng)
+        chooser = AdaptiveChooser(answers, estimate, pins, rng)
     else:
-        chooser = BayesianChooser(answers, estimate, rng)
+        chooser = BayesianChooser(answers, estimate, pins, rng)
     chooser.rescore()
     return chooser
 
 
-def refit_period(strategy: Strategy, fitted_on: int, n_items: int, budget: int | None) -> int:
+def refit_period(
+    strategy: Strategy, fitted_on: int, n_items: int, budget: int | None, near_target: bool = False
+) -> int:
     """τ: how many answers after a refit on `fitted_on` answers the next one is due."""
     # The paper's τ = T / (4·log(T/n)) is undefined with no budget, and passes T as T nears n.
     if strategy != "bayesian" and budget is not None and 0 < 2 * n_items <= budget:
-        return max(1, math.floor(budget / (4 * math.log(budget / n_items))))
-    return max(_SMALLEST_PERIOD, fitted_on // 4)
+        period = max(1, math.floor(budget / (4 * math.log(budget / n_items))))
+    else:
+        period = max(_SMALLEST_PERIOD, fitted_on // 4)
+    # Every answer between reaching the target and noticing it is wasted.
+    return min(period, max(_SMALLEST_PERIOD, fitted_on // 20)) if near_target else period

@@ -1,6 +1,6 @@
 """Answers summed into the matrices that EM multiplies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,11 @@ class Tally:
     question: Ints
     contributor: Ints | None
     single_choice: bool
+    pins: Ints | None = None  # [item]: the cluster that it is held in, or NO_CLUSTER
+
+    def __getitem__(self, items: slice) -> "Tally":
+        pins = None if self.pins is None else self.pins[items]
+        return replace(self, yes=self.yes[items], no=self.no[items], pins=pins)
 
     @classmethod
     def pooled(cls, counts: Counts, single_choice: bool = False) -> "Tally":

@@ -1,6 +1,6 @@
 """One project from first answer to last, with the server's own engine and no server."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from crowdsift.engine.answers import AnswerLog, Answers
 from crowdsift.engine.chooser import Choice
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.fitting import fit
-from crowdsift.engine.seen import SeenByAll
+from crowdsift.engine.seen import SeenPairs
 from crowdsift.engine.strategies import Strategy, make_chooser, method_of, refit_period
 from crowdsift.simulation.crowds import SKIP, YES, AnsweringCrowd
 
@@ -34,13 +34,15 @@ def run_project(
 ) -> Iterator[Refit]:
     """Yield every refit. The last one is on all answers."""
     shape = len(crowd.truth), crowd.n_questions
-    log, seen = AnswerLog(), SeenByAll()
+    questions = np.arange(crowd.n_questions)
+    log = AnswerLog()
+    seen: defaultdict[int, SeenPairs] = defaultdict(SeenPairs)
     skipped = [np.empty(0, dtype=np.int64)]
     waiting: deque[tuple[int, Choice]] = deque()
     estimate: Estimate | None = None
     room, idle = budget, 0
     while True:
-        chooser = make_chooser(strategy, log.snapshot(*shape), estimate, rng)
+        chooser = make_chooser(strategy, log.snapshot(*shape), estimate, None, rng)
         chooser.skip(np.concatenate(skipped))
         for _, choice in waiting:
             chooser.hold(choice)
@@ -48,10 +50,10 @@ def run_project(
         while len(log) < due and (waiting or (room and idle < _IDLE_VISITS)):
             if room and len(waiting) < open_tasks and idle < _IDLE_VISITS:
                 contributor = crowd.arrive()
-                task = chooser.choose(min(items_per_task, room), seen[contributor])
+                task = chooser.choose(min(items_per_task, room), seen[contributor], questions)
                 idle = 0 if task else idle + 1
                 if task:
-                    seen.add(task.items, task.question, contributor)
+                    seen[contributor].add(task.items, task.question)
                     chooser.hold(task)
                     waiting.append((contributor, task))
                     room -= len(task.items)
