@@ -54,6 +54,9 @@ _ITEM_NUMBER = "(SELECT number FROM items i WHERE i.project_id = :project AND i.
 _PERSON_NUMBER = "(SELECT number FROM contributors c WHERE project_id = :project AND c.name = n.name)"
 
 
+_IS_PICTURE = r"id ~* '^https?://\S+\.(jpe?g|png|webp|gif)$'"
+
+
 async def _resolve(connection: Connection, name: str, select: str, project_id: int) -> None:
     await _run(connection, "SET LOCAL enable_seqscan = off")
     await _run(connection, f"CREATE TEMP TABLE {name} ON COMMIT DROP AS {select}", project=project_id)
@@ -70,12 +73,14 @@ async def count_new_items(connection: Connection, project_id: int) -> tuple[int,
 
 
 async def merge_items(connection: Connection, project_id: int, first_number: int) -> None:
-    """Add the new items and update the known ones. What the file leaves out is kept."""
+    """Add the new items and update the known ones. NULL keeps a value, and '' clears it."""
     await _run(
         connection,
         """INSERT INTO items AS i (project_id, number, id, text, image_url)
         SELECT :project, coalesce(number, :first - 1 + count(*) FILTER (WHERE number IS NULL)
-            OVER (ORDER BY position)), id, text, image_url FROM resolved
+            OVER (ORDER BY position)), id,
+            CASE WHEN number IS NULL THEN nullif(text, '') ELSE text END,
+            CASE WHEN number IS NULL THEN nullif(image_url, '') ELSE image_url END FROM resolved
         ON CONFLICT (project_id, number) DO UPDATE SET
             text = nullif(coalesce(excluded.text, i.text), ''),
             image_url = nullif(coalesce(excluded.image_url, i.image_url), '')""",
@@ -100,7 +105,12 @@ async def resolve_names(connection: Connection, project_id: int) -> tuple[int, t
 async def add_named(connection: Connection, project_id: int, first_item: int, first_person: int) -> None:
     """Create the items and contributors that only the answers name."""
     for table, first, insert in (
-        ("item_numbers", first_item, "items (project_id, number, id, text) SELECT :project, number, id, id"),
+        (
+            "item_numbers",
+            first_item,
+            "items (project_id, number, id, text, image_url) SELECT :project, number, id, "
+            f"CASE WHEN NOT {_IS_PICTURE} THEN id END, CASE WHEN {_IS_PICTURE} THEN id END",
+        ),
         (
             "people_numbers",
             first_person,
