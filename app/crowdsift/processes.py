@@ -1,10 +1,12 @@
-"""Internal. Child processes that do not outlive the one that started them."""
+"""Internal. Starting and stopping processes, none of which outlives its parent."""
 
 import ctypes
+import resource
 import signal
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 
 _PR_SET_PDEATHSIG = 1
 
@@ -26,3 +28,16 @@ def stop(children: list[subprocess.Popen[bytes]], how: signal.Signals, patience:
         except subprocess.TimeoutExpired:
             child.kill()
             child.wait()
+
+
+def python_module(name: str) -> list[str]:
+    """A command that runs one of our modules, whatever files the working folder holds."""
+    return [sys.executable, "-P", "-m", name]
+
+
+def allow_many_connections() -> None:
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (min(most, 65_536) if most > 0 else 10_240, most)
+        )

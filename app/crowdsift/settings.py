@@ -49,9 +49,9 @@ class Settings(BaseSettings):
         return url and url.rstrip("/")
 
 
-def load_settings() -> Settings:
+def load_settings(data_dir: Path | None = None) -> Settings:
     try:
-        return Settings()
+        return Settings(data_dir=data_dir) if data_dir else Settings()
     except ValidationError as error:
         faults = [(f"CROWDSIFT_{e['loc'][0]}".upper(), e["msg"]) for e in error.errors()]
         raise InputError(explain_all([((name,), message) for name, message in faults])) from None

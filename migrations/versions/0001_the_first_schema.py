@@ -307,6 +307,7 @@ def upgrade() -> None:
         sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("recorded", sa.SmallInteger(), nullable=True),
         sa.Column("skipped", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("origin", sa.SmallInteger(), nullable=True),
         sa.ForeignKeyConstraint(
             ["project_id"], ["projects.id"], name=op.f("tasks_project_id_fk"), ondelete="CASCADE"
         ),

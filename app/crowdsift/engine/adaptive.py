@@ -19,7 +19,9 @@ _SETTLED = 1e4
 class AdaptiveChooser(Chooser):
     """σ̂ and p̂ stay fixed between refits; ĥ_i and d̂_i follow every answer to item i."""
 
-    def __init__(self, answers: Answers, estimate: Estimate, pins: Ints | None, rng: np.random.Generator) -> None:
+    def __init__(
+        self, answers: Answers, estimate: Estimate, pins: Ints | None, rng: np.random.Generator
+    ) -> None:
         super().__init__(answers, pins, rng)
         profiles = padded(estimate.paper_profiles.T, self.n_questions, 0.5).T
         self._centres = estimate.centres

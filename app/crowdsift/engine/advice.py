@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from crowdsift.engine import em, search
+from crowdsift.engine.arrays import Floats
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.tally import Tally
 
@@ -19,6 +20,7 @@ _POSSIBLE_GAP = 0.4
 _LEAST_PER_ITEM = 30
 _LEAST_PER_PROFILE_ENTRY = 300
 _MOST_SPLITS = 3
+_LEAST_TO_DESCRIBE, _MOST_DESCRIBED, _TELLING_SPREAD = 5, 6, 0.25
 
 
 @dataclass(frozen=True)
@@ -106,3 +108,20 @@ def in_words(finding: Finding, questions: list[str], clusters: list[str]) -> str
         f"The answers point to {direction} clusters than you asked for: "
         f"{finding.suggested_clusters} rather than {len(clusters)}."
     )
+
+
+def descriptions(rates: Floats, asked: Floats, questions: list[str]) -> list[str]:
+    """Each cluster in words, by the questions on which the clusters differ most."""
+    known = asked >= _LEAST_TO_DESCRIBE
+    spread = np.where(known, rates, 0).max(axis=0) - np.where(known, rates, 1).min(axis=0)
+    telling = [q for q in np.argsort(-spread)[:_MOST_DESCRIBED] if spread[q] >= _TELLING_SPREAD]
+
+    def leaning(rate: float) -> str:
+        return "yes to" if rate >= 0.6 else "no to" if rate <= 0.4 else "split on"
+
+    return [
+        ", ".join(
+            f"{leaning(rates[k, q])} “{questions[q]}”" for q in sorted(telling) if known[k, q]
+        )
+        for k in range(len(rates))
+    ]

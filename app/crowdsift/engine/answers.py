@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crowdsift.engine.arrays import Bools, Floats, Ints, padded
 
@@ -51,6 +53,15 @@ class Answers:
             yes=self.yes[rows],
         )
 
+    def __add__(self, later: "Answers") -> "Answers":
+        if not len(self) or not len(later):
+            return self if len(self) else later
+        names = ("item", "question", "contributor", "yes")
+        columns = [np.concatenate([getattr(self, n), getattr(later, n)]) for n in names]
+        return Answers(
+            columns[0], columns[1], columns[2], columns[3], self.n_items, self.n_questions
+        )
+
     @cached_property
     def n_contributors(self) -> int:
         return int(self.contributor.max(initial=-1)) + 1
@@ -88,7 +99,8 @@ class AnswerLog:
     """An append-only store of answers. Snapshots share its memory and never change."""
 
     def __init__(self) -> None:
-        self._columns = [np.empty(0, dtype) for dtype in (np.int32, np.int16, np.int32, np.bool_)]
+        kinds = np.int32, np.int16, np.int32, np.bool_
+        self._columns: list[NDArray[Any]] = [np.empty(0, kind) for kind in kinds]
         self._length = 0
 
     def __len__(self) -> int:

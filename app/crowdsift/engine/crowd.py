@@ -184,6 +184,6 @@ def contributors_differ(answers: Answers, expected: Floats) -> bool:
         weight = 1 / np.maximum(np.bincount(group), 1)
         together = weight @ (first**2 - second)
         variance = 2 * weight**2 @ (second**2 - fourth)
-        if together > 3 * np.sqrt(max(variance, 1e-9)):
+        if together > 3 * np.sqrt(variance + 1e-9):
             return True
     return False

@@ -98,7 +98,8 @@ def _m_step_profiles(
     """One Fisher-scoring step on logit p, since the profiles have no closed form."""
     profiles, crowd_rates = mixture.profiles.T, mixture.yes_rates()
     expected = total * rates
-    score, information = yes - expected, expected * (1 - rates)  # with respect to a column's logit
+    score: Floats = yes - expected  # with respect to a column's logit
+    information: Floats = expected * (1 - rates)
     if slopes is not None:
         slopes = slopes[:, None, None]
         score = sum_by(tally.question, slopes * score, len(profiles))

@@ -41,8 +41,14 @@ class Forecast:
     uniform: Need
 
 
-def forecast(estimate: Estimate, target_error: float, rng: np.random.Generator) -> Forecast | None:
+def default_target(estimate: Estimate) -> float:
+    """The next round figure well below the expected error."""
+    return next((t for t in (0.05, 0.01) if t < estimate.expected_error / 1.5), 0.001)
+
+
+def forecast(estimate: Estimate, target_error: float) -> Forecast | None:
     """None while the answers do not tell all clusters apart: there is no model to simulate."""
+    rng = np.random.default_rng(estimate.answers)
     if estimate.distinct_clusters < estimate.clusters:
         return None
     if estimate.expected_error <= target_error:
@@ -60,7 +66,9 @@ def forecast(estimate: Estimate, target_error: float, rng: np.random.Generator) 
 class _Run:
     """One possible future: true states are drawn from the present posterior."""
 
-    def __init__(self, estimate: Estimate, beliefs: Beliefs, tilt: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, estimate: Estimate, beliefs: Beliefs, tilt: int, rng: np.random.Generator
+    ) -> None:
         self._beliefs, self._rng = beliefs, rng
         self._contributors = estimate.sample.contributor
         rows = int(np.clip(_MOST_CELLS / beliefs.rates.size, 200, _ROWS))
@@ -97,7 +105,9 @@ class _Run:
             before, error = error, max(self._error(), 1e-12)
             if error <= target:
                 fall = np.log(before / error)
-                return spent + step * float(np.clip(np.log(before / target) / (fall + 1e-12), 0.1, 1))
+                return spent + step * float(
+                    np.clip(np.log(before / target) / (fall + 1e-12), 0.1, 1)
+                )
             spent += step
         return np.inf
 

@@ -6,9 +6,7 @@ from scipy.optimize import linear_sum_assignment
 from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints
 
 
-def best_order(
-    reference: Ints, labels: Ints, clusters: int, weights: Floats | None = None
-) -> Ints:
+def best_order(reference: Ints, labels: Ints, clusters: int, weights: Floats | None = None) -> Ints:
     """`order[k]` is the cluster of `labels` that best overlaps cluster k of `reference`."""
     both = (reference != NO_CLUSTER) & (labels != NO_CLUSTER) & (reference < clusters)
     overlap = np.bincount(

@@ -63,4 +63,4 @@ def hold_pinned(log_joint: Floats, pins: Ints) -> None:
 
 
 def mean_clarity(posterior: Floats) -> Floats:
-    return posterior @ np.tile(CLARITIES, posterior.shape[1] // len(CLARITIES))
+    return np.asarray(posterior @ np.tile(CLARITIES, posterior.shape[1] // len(CLARITIES)))

@@ -129,7 +129,7 @@ def _merged(mixture: Mixture, a: int, b: int) -> Mixture:
 
 def cluster_price(tally: Tally, mixture: Mixture) -> float:
     """Log-likelihood that one more cluster must earn to be more than a fit to noise."""
-    return mixture.profiles.shape[1] + 1 + float(np.log(tally.n_items))
+    return float(mixture.profiles.shape[1] + 1 + np.log(tally.n_items))
 
 
 def find_groups(tally: Tally, fit: Fit) -> Ints:

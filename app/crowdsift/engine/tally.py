@@ -56,7 +56,6 @@ class Tally:
     def log_likelihoods(self, rates: Floats) -> Floats:
         """log P(an item's answers | state), from yes rates as [column, cluster, clarity]."""
         rates = rates.reshape(len(rates), -1)
-        result: Floats
         if self.single_choice:
             # One choice is one draw among the questions: its noes are no further evidence.
             chooser = self.question * 0 if self.contributor is None else self.contributor
@@ -64,7 +63,7 @@ class Tally:
         else:
             result = self.yes @ np.log(rates)
             result += self.no @ np.log1p(-rates)
-        return result
+        return np.asarray(result)
 
     def expected_counts(self, posterior: Floats, clusters: int) -> tuple[Floats, Floats]:
         """Each column's yeses and answers, shared out as [column, cluster, clarity]."""

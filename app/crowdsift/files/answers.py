@@ -120,7 +120,9 @@ def answers_of(table: Table, choice: AnswerColumns, keys: Collection[str] = ()) 
     else:
         yes = said.where(lambda value: value.casefold() in YES)
         if layout.question is None:
-            questions = Coded([table.header[layout.answer][: limits.QUESTION_KEY_CHARS]], questions.codes)
+            questions = Coded(
+                [table.header[layout.answer][: limits.QUESTION_KEY_CHARS]], questions.codes
+            )
     _check_sizes(len(items.names), len(questions.names))
     return AnswerTable(
         items=Coded(items.names, items.codes[source]),

@@ -47,7 +47,9 @@ def _sorted_out(members: list[Member]) -> Contents:
         raise TooLarge(f"One import may hold up to {limits.PICTURES_PER_FILE:,} pictures.")
     for member in contents.pictures:
         if member.size > limits.PICTURE_BYTES:
-            raise TooLarge(f"{quoted(member.name, 200)} has more than {limits.PICTURE_BYTES >> 20} MB.")
+            raise TooLarge(
+                f"{quoted(member.name, 200)} has more than {limits.PICTURE_BYTES >> 20} MB."
+            )
     return contents
 
 
@@ -58,7 +60,9 @@ def in_folder(folder: Path) -> Contents:
     paths = [Path(at, name) for at, _, names in os.walk(folder, onerror=refuse) for name in names]
     return _sorted_out(
         [
-            Member(path.relative_to(folder).as_posix(), path.stat().st_size, partial(path.open, "rb"))
+            Member(
+                path.relative_to(folder).as_posix(), path.stat().st_size, partial(io.FileIO, path)
+            )
             for path in paths
             if path.is_file()
         ]
@@ -78,7 +82,9 @@ def in_zip(path: Path) -> Iterator[Contents]:
             # Python unpacks other methods without a bound on memory.
             if {e.compress_type for e in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
                 raise InputError("The zip uses an unusual compression. Make a standard one.")
-            yield _sorted_out([Member(_name(e), e.file_size, partial(archive.open, e)) for e in entries])
+            yield _sorted_out(
+                [Member(_name(e), e.file_size, partial(archive.open, e)) for e in entries]
+            )
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
         raise InputError(f"The zip is damaged ({quoted(error, 200)}). Make it again.") from None
 

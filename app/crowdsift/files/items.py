@@ -80,7 +80,9 @@ def items_of_request(path: Path) -> Iterator[NewItem]:
 
 def items_of_table(path: Path, choice: ItemColumns) -> tuple[Iterator[NewItem], list[str]]:
     """The items, and notes on how the file was read."""
-    chosen = {plain_name(c) for c in (choice.id_column, choice.text_column, choice.image_column) if c}
+    chosen = {
+        plain_name(c) for c in (choice.id_column, choice.text_column, choice.image_column) if c
+    }
     table = open_table(path, (_NAMES | chosen).__contains__, choice.encoding)
     id_column = table.column("id", choice.id_column, *_ID)
     image = table.column("picture's address", choice.image_column, *_IMAGE)

@@ -24,8 +24,38 @@ _REJECTED = {
 }
 _NAMES = set(_REJECTED).union(*_ITEM, *_QUESTION, *_CONTRIBUTOR, *_ANSWER, {"hitid"})
 
-YES = {"1", "+1", "1.0", "1,0", "yes", "y", "true", "t", "wahr", "vrai", "verdadero", "ja", "oui", "sí"}
-NO = {"0", "-1", "0.0", "0,0", "-1.0", "no", "n", "false", "f", "falsch", "faux", "falso", "nein", "non"}
+YES = {
+    "1",
+    "+1",
+    "1.0",
+    "1,0",
+    "yes",
+    "y",
+    "true",
+    "t",
+    "wahr",
+    "vrai",
+    "verdadero",
+    "ja",
+    "oui",
+    "sí",
+}
+NO = {
+    "0",
+    "-1",
+    "0.0",
+    "0,0",
+    "-1.0",
+    "no",
+    "n",
+    "false",
+    "f",
+    "falsch",
+    "faux",
+    "falso",
+    "nein",
+    "non",
+}
 
 
 @dataclass(frozen=True)
@@ -40,8 +70,17 @@ class AnswerColumns:
     single_choice: bool = False  # read the answers as labels, even if most look like yes or no
 
     def recognises(self, name: str) -> bool:
-        chosen = (self.item_column, self.question_column, self.contributor_column, self.answer_column)
-        return name in _NAMES or name.startswith(_PREFIXES) or name in (plain_name(c) for c in chosen if c)
+        chosen = (
+            self.item_column,
+            self.question_column,
+            self.contributor_column,
+            self.answer_column,
+        )
+        return (
+            name in _NAMES
+            or name.startswith(_PREFIXES)
+            or name in (plain_name(c) for c in chosen if c)
+        )
 
 
 class Layout(NamedTuple):

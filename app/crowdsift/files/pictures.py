@@ -76,7 +76,9 @@ def _decode(data: bytes, name: str) -> tuple[Image.Image, bool]:
     if profile and image.mode in ("RGB", "CMYK"):
         with suppress(ImageCms.PyCMSError):
             srgb = ImageCms.createProfile("sRGB")
-            converted = ImageCms.profileToProfile(image, io.BytesIO(profile), srgb, outputMode="RGB")
+            converted = ImageCms.profileToProfile(
+                image, io.BytesIO(profile), srgb, outputMode="RGB"
+            )
             image = converted or image
     # A new image carries no metadata.
     clean = Image.new("RGB", image.size, "white")

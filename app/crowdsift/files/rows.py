@@ -54,7 +54,9 @@ def workbook_sheets(path: Path) -> list[Iterator[Row]]:
             megabytes = limits.WORKBOOK_UNPACKED_BYTES >> 20
             raise TooLarge(f"The workbook unpacks to more than {megabytes} MB. Save it as CSV.")
     try:
-        workbook = openpyxl.load_workbook(BytesIO(path.read_bytes()), read_only=True, data_only=True)
+        workbook = openpyxl.load_workbook(
+            BytesIO(path.read_bytes()), read_only=True, data_only=True
+        )
     except Exception as error:  # a damaged workbook can raise nearly anything
         raise _damaged(error) from None
     return [_sheet_rows(sheet) for sheet in workbook.worksheets if sheet.sheet_state == "visible"]

@@ -97,7 +97,9 @@ def open_table(path: Path, recognise: Recogniser, encoding: str | None = None) -
     else:
         table = _from_text(path, chosen, recognise)
     if not encoding and not chosen.startswith("utf"):
-        table.notes.append(f"The file was read as {chosen}. If letters look wrong, save it as UTF-8.")
+        table.notes.append(
+            f"The file was read as {chosen}. If letters look wrong, save it as UTF-8."
+        )
     return table
 
 

@@ -9,6 +9,8 @@ from typing import Any, Literal
 
 Format = Literal["csv", "jsonl"]
 
+RESULT_COLUMNS = ("item", "cluster", "confidence", "difficulty", "answers")
+
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 

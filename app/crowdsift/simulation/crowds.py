@@ -72,4 +72,4 @@ class ReplayedCrowd:
         return int(self._rng.integers(len(self._said)))
 
     def answer(self, contributor: int, question: int, items: Ints) -> Ints:
-        return self._said[contributor, question, self._original[items]]
+        return np.asarray(self._said[contributor, question, self._original[items]])

@@ -42,6 +42,9 @@ class Scenario(BaseModel):
             raise ValueError("every row of p needs one chance for each question")
         if self.sizes is not None and len(self.sizes) != len(self.p):
             raise ValueError(f"sizes needs one number for each of the {len(self.p)} rows of p")
+        if self.items * max(len(self.p), len(self.p[0])) > limits.ITEM_QUESTION_PAIRS:
+            most = f"{limits.ITEM_QUESTION_PAIRS:,}"
+            raise ValueError(f"items times questions, or times clusters, may be up to {most}")
         if self.hardness[0] > self.hardness[1]:
             raise ValueError("hardness is [lowest, highest]")
         return self

@@ -1,7 +1,6 @@
 """Reading answers. They are written by `serving` and `imports`, and never changed."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +49,9 @@ async def rows_between(
 ) -> Sequence[Sequence[Any]]:
     """In the columns of AnswerRow."""
     query = sa.text(_ROWS + "seq BETWEEN :low AND :high ORDER BY abs(seq)")
-    return (await connection.execute(query, {"project": project_id, "low": low, "high": high})).all()
+    return (
+        await connection.execute(query, {"project": project_id, "low": low, "high": high})
+    ).all()
 
 
 async def latest_on_item(
@@ -69,8 +70,3 @@ async def arrays_on_item(connection: Connection, project_id: int, item: int) -> 
     )
     rows = await connection.execute(query, {"project": project_id, "item": item})
     return np.array([tuple(row) for row in rows], dtype=_PACKED)
-
-
-async def database_time(connection: Connection) -> datetime:
-    now: datetime = (await connection.execute(sa.select(sa.func.now()))).scalar_one()
-    return now

@@ -32,7 +32,9 @@ async def add(connection: Connection, challenge: Challenge) -> None:
 
 async def get(connection: Connection, challenge_id: str, lifetime: timedelta) -> Challenge | None:
     recent = challenges.c.created_at > sa.func.now() - lifetime
-    return await _one(connection, sa.select(*_COLUMNS).where(challenges.c.id == challenge_id, recent))
+    return await _one(
+        connection, sa.select(*_COLUMNS).where(challenges.c.id == challenge_id, recent)
+    )
 
 
 async def advance(connection: Connection, challenge: Challenge, **values: Any) -> Challenge | None:

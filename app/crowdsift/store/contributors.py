@@ -37,7 +37,9 @@ async def by_name(connection: Connection, project_id: int, name: str) -> Contrib
     return next(iter(await _find(connection, project_id, contributors.c.name == name)), None)
 
 
-async def by_numbers(connection: Connection, project_id: int, numbers: list[int]) -> list[Contributor]:
+async def by_numbers(
+    connection: Connection, project_id: int, numbers: list[int]
+) -> list[Contributor]:
     """In the order asked for. A failed import leaves numbers unused, and those are left out."""
     wanted = contributors.c.number == sa.any_(sa.literal(numbers, ARRAY(sa.Integer)))
     found = {person.number: person for person in await _find(connection, project_id, wanted)}

@@ -1,7 +1,7 @@
 """Connections, and the line between a database that is away and a fault of ours."""
 
 from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, nullcontext
 from typing import Any
 
 import asyncpg
@@ -86,6 +86,10 @@ class Database:
             await connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"))
             yield connection
 
+    def reuse(self, connection: Connection | None) -> AbstractAsyncContextManager[Connection]:
+        """The caller's transaction if it has one, else a new one."""
+        return nullcontext(connection) if connection else self.transaction()
+
     @asynccontextmanager
     async def try_lock(self, kind: int, key: int) -> AsyncIterator[bool]:
         """An advisory lock, held outside any transaction. It ends with its process."""
@@ -93,12 +97,16 @@ class Database:
             async with self._general.connect() as connection:
                 await connection.execution_options(isolation_level="AUTOCOMMIT")
                 lock = {"kind": kind, "key": key}
-                got = await connection.scalar(text("SELECT pg_try_advisory_lock(:kind, :key)"), lock)
+                got = await connection.scalar(
+                    text("SELECT pg_try_advisory_lock(:kind, :key)"), lock
+                )
                 try:
                     yield bool(got)
                 finally:
                     if got:
-                        await connection.execute(text("SELECT pg_advisory_unlock(:kind, :key)"), lock)
+                        await connection.execute(
+                            text("SELECT pg_advisory_unlock(:kind, :key)"), lock
+                        )
 
     async def check_writable(self) -> None:
         async with self.transaction() as connection:

@@ -21,7 +21,7 @@ class Entry(NamedTuple):
     seconds: float
 
 
-def _select(project_id: int, *more: Any) -> sa.Select[Any]:
+def _select(project_id: int, *more: Any) -> sa.Select[*tuple[Any, ...]]:
     return sa.select(*estimates.c[Entry._fields], *more).where(estimates.c.project_id == project_id)
 
 
@@ -65,7 +65,9 @@ class Unfitted(NamedTuple):
 async def unfitted(connection: Connection) -> list[Unfitted]:
     """Projects that have changed since their latest estimate."""
     p, e = projects.c, estimates.c
-    joined = projects.outerjoin(estimates, (e.project_id == p.id) & (e.version == p.estimate_version))
+    joined = projects.outerjoin(
+        estimates, (e.project_id == p.id) & (e.version == p.estimate_version)
+    )
     behind = (p.collected + p.imported > sa.func.coalesce(e.answers, 0)) | (
         p.model_revision > e.model_revision
     )

@@ -21,7 +21,9 @@ _STAGES = {
 _ANALYZE_ROWS = 20_000
 
 
-async def _run(connection: Connection, sql: str, **values: Any) -> sa.CursorResult[Any]:
+async def _run(
+    connection: Connection, sql: str, **values: Any
+) -> sa.CursorResult[*tuple[Any, ...]]:
     return await connection.execute(sa.text(sql), values)
 
 
@@ -51,7 +53,9 @@ async def conflicting_item(connection: Connection) -> tuple[str, str, str] | Non
 
 # A scalar subquery is always an index look-up, whatever the statistics say.
 _ITEM_NUMBER = "(SELECT number FROM items i WHERE i.project_id = :project AND i.id = n.id)"
-_PERSON_NUMBER = "(SELECT number FROM contributors c WHERE project_id = :project AND c.name = n.name)"
+_PERSON_NUMBER = (
+    "(SELECT number FROM contributors c WHERE project_id = :project AND c.name = n.name)"
+)
 
 
 _IS_PICTURE = r"id ~* '^https?://\S+\.(jpe?g|png|webp|gif)$'"
@@ -59,14 +63,17 @@ _IS_PICTURE = r"id ~* '^https?://\S+\.(jpe?g|png|webp|gif)$'"
 
 async def _resolve(connection: Connection, name: str, select: str, project_id: int) -> None:
     await _run(connection, "SET LOCAL enable_seqscan = off")
-    await _run(connection, f"CREATE TEMP TABLE {name} ON COMMIT DROP AS {select}", project=project_id)
+    await _run(
+        connection, f"CREATE TEMP TABLE {name} ON COMMIT DROP AS {select}", project=project_id
+    )
     await _run(connection, "SET LOCAL enable_seqscan = on")
     await _run(connection, f"ANALYZE {name}")
 
 
 async def count_new_items(connection: Connection, project_id: int) -> tuple[int, int]:
     """How many staged items are new, and how many are known."""
-    select = f"SELECT DISTINCT ON (id) *, {_ITEM_NUMBER} AS number FROM new_items n ORDER BY id, position"
+    select = f"""SELECT DISTINCT ON (id) *, {_ITEM_NUMBER} AS number
+        FROM new_items n ORDER BY id, position"""
     await _resolve(connection, "resolved", select, project_id)
     row = (await _run(connection, "SELECT count(*), count(number) FROM resolved")).one()
     return row[0] - row[1], row[1]
@@ -89,7 +96,9 @@ async def merge_items(connection: Connection, project_id: int, first_number: int
     )
 
 
-async def resolve_names(connection: Connection, project_id: int) -> tuple[int, tuple[str, str] | None, int]:
+async def resolve_names(
+    connection: Connection, project_id: int
+) -> tuple[int, tuple[str, str] | None, int]:
     """The number of unknown items, the id and place of the first, and of unknown contributors."""
     select = f"SELECT *, {_ITEM_NUMBER} AS number FROM named_items n"
     await _resolve(connection, "item_numbers", select, project_id)
@@ -97,12 +106,16 @@ async def resolve_names(connection: Connection, project_id: int) -> tuple[int, t
     await _resolve(connection, "people_numbers", select, project_id)
     unknown = "FROM item_numbers WHERE number IS NULL"
     items = (await _run(connection, f"SELECT count(*) {unknown}")).scalar_one()
-    first = (await _run(connection, f"SELECT id, place {unknown} ORDER BY position LIMIT 1")).first()
+    first = (
+        await _run(connection, f"SELECT id, place {unknown} ORDER BY position LIMIT 1")
+    ).first()
     people = await _run(connection, "SELECT count(*) FROM people_numbers WHERE number IS NULL")
     return items, first and (first[0], first[1]), people.scalar_one()
 
 
-async def add_named(connection: Connection, project_id: int, first_item: int, first_person: int) -> None:
+async def add_named(
+    connection: Connection, project_id: int, first_item: int, first_person: int
+) -> None:
     """Create the items and contributors that only the answers name."""
     for table, first, insert in (
         (

@@ -14,7 +14,9 @@ _NOW = sa.func.now()
 
 async def kept_secret(connection: Connection, name: str, candidate: str) -> str:
     """The secret of this name. The first caller's candidate becomes it."""
-    await connection.execute(insert(secrets).values(name=name, value=candidate).on_conflict_do_nothing())
+    await connection.execute(
+        insert(secrets).values(name=name, value=candidate).on_conflict_do_nothing()
+    )
     return str(await connection.scalar(sa.select(secrets.c.value).where(secrets.c.name == name)))
 
 

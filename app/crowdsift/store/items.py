@@ -19,7 +19,7 @@ class Item(NamedTuple):
     pin: int | None
 
 
-def _select(project_id: int) -> sa.Select[Any]:
+def _select(project_id: int) -> sa.Select[*tuple[Any, ...]]:
     return sa.select(*items.c[Item._fields]).where(items.c.project_id == project_id)
 
 

@@ -43,6 +43,8 @@ async def add_example(connection: Connection, project_id: int, example: Example)
     await connection.execute(statement.on_conflict_do_update(constraint="examples_pk", set_=answer))
 
 
-async def remove_example(connection: Connection, project_id: int, question: int, picture: str) -> None:
+async def remove_example(
+    connection: Connection, project_id: int, question: int, picture: str
+) -> None:
     this = (examples.c.question == question, examples.c.picture == picture)
     await connection.execute(examples.delete().where(examples.c.project_id == project_id, *this))

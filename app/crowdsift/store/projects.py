@@ -84,11 +84,22 @@ def missing(name: str | int) -> NotFound:
 
 async def get(connection: Connection, name: str | int, lock: bool = False) -> Project:
     """By slug or by id. The lock is the one under which tasks and answers are written."""
-    query = projects.select().where((projects.c.id if isinstance(name, int) else projects.c.slug) == name)
-    row = (await connection.execute(query.with_for_update(key_share=True) if lock else query)).first()
+    query = projects.select().where(
+        (projects.c.id if isinstance(name, int) else projects.c.slug) == name
+    )
+    row = (
+        await connection.execute(query.with_for_update(key_share=True) if lock else query)
+    ).first()
     if row is None:
         raise missing(name)
     return Project(**row._asdict())
+
+
+async def keep_from_deletion(connection: Connection, project_id: int) -> None:
+    """Until the transaction ends. Serving goes on meanwhile."""
+    query = sa.select(projects.c.id).where(projects.c.id == project_id)
+    if await connection.scalar(query.with_for_update(read=True, key_share=True)) is None:
+        raise missing(project_id)
 
 
 async def with_site_secret(connection: Connection, secret: str) -> Project | None:

@@ -26,6 +26,7 @@ class Task:
     expires_at: float
     recorded: int | None = None
     skipped: list[int] = field(default_factory=list)
+    origin: int | None = None
 
     @property
     def shown(self) -> list[int]:
@@ -86,10 +87,12 @@ async def lock(connection: Connection, project: Project) -> float:
 
 _TASKS = """SELECT id, changed, contributor, question, items, checks_yes, checks_no, strategy,
     extract(epoch FROM issued_at)::float8, extract(epoch FROM expires_at)::float8,
-    recorded, skipped FROM tasks WHERE """
+    recorded, skipped, origin FROM tasks WHERE """
 _TASKS_BY_ID = sa.text(_TASKS + "id = ANY(:ids)")
 _TASKS_CHANGED = sa.text(_TASKS + "project_id = :project AND changed > :after ORDER BY changed")
-_TASKS_OPEN = sa.text(_TASKS + "project_id = :project AND recorded IS NULL AND expires_at > now()")
+_TASKS_OPEN = sa.text(
+    _TASKS + "project_id = :project AND recorded IS NULL AND expires_at > now() ORDER BY changed"
+)
 
 
 async def tasks_by_id(connection: Connection, ids: list[str]) -> list[Task]:
@@ -103,6 +106,10 @@ async def tasks_changed(connection: Connection, project_id: int, after: int) -> 
 
 async def open_tasks(connection: Connection, project_id: int) -> list[Task]:
     return [Task(*row) for row in await connection.execute(_TASKS_OPEN, {"project": project_id})]
+
+
+async def held_answers(connection: Connection, project_id: int) -> int:
+    return sum(len(task.items) for task in await open_tasks(connection, project_id))
 
 
 async def skipped_items(connection: Connection, project_id: int) -> list[int]:
@@ -141,22 +148,25 @@ async def seen_pairs(
     return {who: (items, questions) for who, items, questions in rows}
 
 
-_CONTENTS = "SELECT number, text, image_url FROM items WHERE project_id = :project AND number = ANY(:shown)"
+_CONTENTS = (
+    "SELECT number, text, image_url FROM items WHERE project_id = :project AND number = ANY(:shown)"
+)
 _READ = sa.text(_CONTENTS)
 # One statement, since round trips set the speed.
 _WRITE = sa.text(
     f"""
     WITH task AS (
         INSERT INTO tasks (id, project_id, changed, contributor, question, items, checks_yes,
-            checks_no, strategy, issued_at, expires_at, recorded, skipped)
+            checks_no, strategy, issued_at, expires_at, recorded, skipped, origin)
         SELECT id, :project, changed, contributor, question, items, checks_yes, checks_no,
-            strategy, to_timestamp(issued_at), to_timestamp(expires_at), recorded, skipped
+            strategy, to_timestamp(issued_at), to_timestamp(expires_at), recorded, skipped, origin
         FROM json_to_recordset(CAST(:tasks AS json)) AS t(id text, changed bigint,
             contributor int, question smallint, items int[], checks_yes int[], checks_no int[],
-            strategy text, issued_at float8, expires_at float8, recorded smallint, skipped int[])
+            strategy text, issued_at float8, expires_at float8, recorded smallint, skipped int[],
+            origin smallint)
         ON CONFLICT (id) DO UPDATE SET changed = excluded.changed,
             expires_at = excluded.expires_at, recorded = excluded.recorded,
-            skipped = excluded.skipped
+            skipped = excluded.skipped, origin = excluded.origin
     ), answer AS (
         INSERT INTO answers (project_id, seq, item, question, contributor, yes, strategy)
         SELECT :project, * FROM unnest(CAST(:seq AS bigint[]), CAST(:item AS int[]),

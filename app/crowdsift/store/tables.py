@@ -184,6 +184,8 @@ tasks = sa.Table(
     _required("expires_at", Moment),
     Column("recorded", SmallInteger),
     _required("skipped", ARRAY(Integer)),
+    # Fifteen bits of a keyed hash of the asker's address, erased when the task is answered.
+    Column("origin", SmallInteger),
     sa.Index(None, "project_id", "changed"),
     sa.Index(None, "contributor", "project_id", postgresql_where=sa.text("recorded IS NOT NULL")),
 )

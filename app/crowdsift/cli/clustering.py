@@ -1,0 +1,92 @@
+"""`crowdsift cluster`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crowdsift.cli.terminal import readable, say, writable
+from crowdsift.engine.fitting import Method
+from crowdsift.engine.forecast import Forecast, Need
+from crowdsift.files import writing
+from crowdsift.files.answers import read_answers
+from crowdsift.files.layouts import AnswerColumns
+from crowdsift.files.tables import UnclearColumns
+from crowdsift.offline.clustering import Clustering, check_clusters, check_target, cluster_table
+
+
+def cluster_file(
+    file: Path,
+    columns: AnswerColumns,
+    clusters: int,
+    method: Method,
+    seed: int,
+    target_error: float | None,
+    report: Path | None,
+) -> None:
+    check_clusters(clusters)
+    if target_error is not None:
+        check_target(target_error)
+    try:
+        with readable(file) as path:
+            table = read_answers(path, columns)
+    except UnclearColumns as unclear:
+        flags = "--item-column, --question-column, --contributor-column or --answer-column"
+        raise UnclearColumns(f"{unclear} Use {flags}.") from None
+    result = cluster_table(table, clusters, method, seed)
+    forecast = result.forecast(target_error) if target_error or report else None
+    if report:
+        with writable(report) as out:
+            out.write(json.dumps(_report(result, forecast), indent=1).encode())
+    with writable(None) as out:
+        out.write(writing.header(writing.RESULT_COLUMNS, "csv").encode())
+        out.write(writing.lines(writing.RESULT_COLUMNS, _rows(result), "csv").encode())
+    say(
+        *table.notes,
+        f"Answers: {len(table.yes):,}. Items: {len(result.items):,}. "
+        f"Expected error: {result.expected_error:.1%}, unless the crowd is wrong together.",
+        *result.advice,
+    )
+    if target_error:
+        say(_forecast_in_words(forecast))
+
+
+def _rows(result: Clustering) -> list[tuple[Any, ...]]:
+    figures = (column.astype(float).round(4) for column in (result.confidence, result.difficulty))
+    columns = (column.tolist() for column in (result.labels, *figures, result.answers))
+    return [
+        row if row[1] >= 0 else (row[0], None, None, None, row[4])
+        for row in zip(result.items, *columns, strict=True)
+    ]
+
+
+def _forecast_in_words(forecast: Forecast | None) -> str:
+    def words(need: Need) -> str:
+        if need.likely is None:
+            return "more than 2,000 an item"
+        high = "far more" if need.high is None else f"{need.high:,}"
+        return f"about {need.likely:,} ({need.low:,} to {high})"
+
+    if forecast is None:
+        return "There is no forecast: the answers do not yet tell all clusters apart."
+    return (
+        f"More answers needed for {forecast.target_error:.2%} error: {words(forecast.bayesian)}. "
+        f"With uniform asking: {words(forecast.uniform)}."
+    )
+
+
+def _report(result: Clustering, forecast: Forecast | None) -> dict[str, Any]:
+    theory: Any = result.theory()
+    if theory:
+        values = [None if np.isnan(value) else value for value in theory.divergences.tolist()]
+        theory = vars(theory) | {"divergences": dict(zip(result.items, values, strict=True))}
+    return {
+        "expected_error": result.expected_error,
+        "profiles": [dict(zip(result.questions, p, strict=True)) for p in result.profiles.tolist()],
+        "advice": result.advice,
+        "reliability": result.reliability,
+        "forecast": forecast and asdict(forecast),
+        "theory": theory,
+    }

@@ -1,0 +1,107 @@
+"""The commands that move data in and out. They work on the database, server running or not."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from crowdsift.cli.offline_commands import (
+    AnswerColumn,
+    ContributorColumn,
+    Encoding,
+    ItemColumn,
+    QuestionColumn,
+    SingleChoice,
+)
+from crowdsift.cli.server_commands import DataDir
+
+app = typer.Typer()
+importing = typer.Typer(help="Import items or answers into a project.", no_args_is_help=True)
+app.add_typer(importing, name="import")
+
+Project = Annotated[str, typer.Argument(help="The project's slug.")]
+
+
+@importing.command("items")
+def import_items(
+    project: Project,
+    paths: Annotated[list[Path], typer.Argument(help="Tables, pictures, zips or folders.")],
+    id_column: Annotated[str | None, typer.Option(help="The column of ids.")] = None,
+    text_column: Annotated[str | None, typer.Option(help="The column of texts.")] = None,
+    image_column: Annotated[str | None, typer.Option(help="The column of addresses.")] = None,
+    encoding: Encoding = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Add items, all or nothing. A known id updates its item."""
+    from crowdsift.cli import transfers
+    from crowdsift.files.items import ItemColumns
+
+    columns = ItemColumns(id_column, text_column, image_column, encoding)
+    transfers.import_items(data_dir, project, paths, columns)
+
+
+@importing.command("answers")
+def import_answers(
+    project: Project,
+    file: Annotated[Path, typer.Argument(help="A table of answers.")],
+    item_column: ItemColumn = None,
+    question_column: QuestionColumn = None,
+    contributor_column: ContributorColumn = None,
+    answer_column: AnswerColumn = None,
+    encoding: Encoding = None,
+    single_choice: SingleChoice = False,
+    question: Annotated[
+        str | None, typer.Option(help="The question's key, for a file that names none.")
+    ] = None,
+    add_missing: Annotated[
+        bool, typer.Option("--add-missing", help="Create unknown items and questions.")
+    ] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Add answers, all or nothing. Importing a file twice adds nothing."""
+    from crowdsift.cli import transfers
+    from crowdsift.files.layouts import AnswerColumns
+    from crowdsift.service.importing import AnswerOptions
+
+    columns = AnswerColumns(
+        item_column, question_column, contributor_column, answer_column, encoding, single_choice
+    )
+    transfers.import_answers(data_dir, project, file, AnswerOptions(columns, question, add_missing))
+
+
+@app.command()
+def export(
+    project: Project,
+    what: Annotated[
+        Literal["results", "answers", "contributors", "pictures"], typer.Argument()
+    ] = "results",
+    form: Annotated[
+        Literal["csv", "jsonl"] | None,
+        typer.Option("--format", help="[default: by the output's name, else csv]"),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="[default: standard output]")
+    ] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Write a project's results, answers or contributors, or a zip of its sorted pictures."""
+    from crowdsift.cli import transfers
+
+    form = form or ("jsonl" if output and output.suffix == ".jsonl" else "csv")
+    transfers.export(data_dir, project, what, form, output)
+
+
+@app.command()
+def backup(file: Path, data_dir: DataDir = None) -> None:
+    """Write the whole installation to a file, as of one moment. The server may go on."""
+    from crowdsift.cli import transfers
+
+    transfers.back_up(data_dir, file)
+
+
+@app.command()
+def restore(file: Path, data_dir: DataDir = None) -> None:
+    """Fill a new data folder, or an external database with no project, from a backup."""
+    from crowdsift.cli import transfers
+
+    transfers.restore(data_dir, file)

@@ -1,0 +1,67 @@
+"""The commands that need no server."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+app = typer.Typer()
+
+ItemColumn = Annotated[str | None, typer.Option(help="The column of items.")]
+QuestionColumn = Annotated[str | None, typer.Option(help='The column of questions; "" for none.')]
+ContributorColumn = Annotated[str | None, typer.Option(help='Who answered; "" for no column.')]
+AnswerColumn = Annotated[str | None, typer.Option(help="The column of answers or labels.")]
+Encoding = Annotated[str | None, typer.Option(help="Such as cp1251, if it is not detected.")]
+SingleChoice = Annotated[bool, typer.Option("--single-choice", help="Read answers as labels.")]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+
+
+@app.command()
+def cluster(
+    file: Annotated[Path, typer.Argument(help="CSV, TSV, xlsx, JSON or JSON Lines; - is stdin.")],
+    clusters: Annotated[int, typer.Option(help="How many clusters to find.")],
+    method: Literal["bayesian", "paper"] = "bayesian",
+    seed: Seed = 0,
+    item_column: ItemColumn = None,
+    question_column: QuestionColumn = None,
+    contributor_column: ContributorColumn = None,
+    answer_column: AnswerColumn = None,
+    encoding: Encoding = None,
+    single_choice: SingleChoice = False,
+    target_error: Annotated[
+        float | None, typer.Option(help="Also forecast the answers that this error needs.")
+    ] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(help="Write profiles, reliabilities, forecast and theory here, as JSON."),
+    ] = None,
+) -> None:
+    """Cluster a file of answers, and write the results as CSV to standard output."""
+    from crowdsift.cli.clustering import cluster_file
+    from crowdsift.files.layouts import AnswerColumns
+
+    columns = AnswerColumns(
+        item_column, question_column, contributor_column, answer_column, encoding, single_choice
+    )
+    cluster_file(file, columns, clusters, method, seed, target_error, report)
+
+
+@app.command()
+def simulate(
+    scenario: Annotated[
+        str, typer.Option(help="model1, model2, model3, six, or a JSON or TOML file.")
+    ] = "model1",
+    strategy: Literal["bayesian", "adaptive", "uniform"] = "bayesian",
+    answers: Annotated[int, typer.Option(help="The budget.")] = 20_000,
+    runs: Annotated[int, typer.Option(help="Each with a crowd of its own.")] = 1,
+    seed: Seed = 0,
+    open_tasks: Annotated[int, typer.Option(help="Tasks that are out at once.")] = 1,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw error against answers in this PNG, SVG or PDF file.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Run the real engine against a simulated crowd."""
+    from crowdsift.cli.simulating import run_simulation
+
+    run_simulation(scenario, strategy, answers, runs, seed, open_tasks, plot, as_json)

@@ -1,0 +1,107 @@
+"""Imports, exports and backups from the command line."""
+
+import asyncio
+import sys
+from collections.abc import Awaitable, Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TypeVar
+
+from crowdsift.cli.database import database_url, prepare
+from crowdsift.cli.terminal import progress_bar, readable, say, writable
+from crowdsift.errors import InputError
+from crowdsift.files.items import ItemColumns
+from crowdsift.files.writing import Format
+from crowdsift.service import exporting, importing
+from crowdsift.service.hub import Hub
+from crowdsift.service.staging import Source
+from crowdsift.settings import load_settings
+from crowdsift.store import backup
+
+Result = TypeVar("Result")
+
+
+def _on_database(
+    data_dir: Path | None, job: Callable[[Hub], Awaitable[Result]], restoring: bool = False
+) -> Result:
+    async def run(url: str) -> Result:
+        if not restoring:
+            await prepare(url, "not needed")
+        hub = Hub(url)
+        try:
+            return await job(hub)
+        finally:
+            await hub.close()
+
+    with database_url(load_settings(data_dir), create=restoring) as url:
+        return asyncio.run(run(url))
+
+
+def import_items(data_dir: Path | None, slug: str, paths: list[Path], columns: ItemColumns) -> None:
+    with ExitStack() as stack:
+        sources = [Source(stack.enter_context(readable(p, folders=True)), p.name) for p in paths]
+        bar = stack.enter_context(progress_bar("Importing items"))
+        done = _on_database(
+            data_dir, lambda hub: importing.import_items(hub, slug, sources, columns, bar)
+        )
+    say(*done["notes"])
+    print(f"Items added: {done['added']:,}. Updated: {done['updated']:,}.")
+
+
+def import_answers(
+    data_dir: Path | None, slug: str, file: Path, options: importing.AnswerOptions
+) -> None:
+    with readable(file) as path, progress_bar("Importing answers") as bar:
+        source = Source(path, file.name)
+        done = _on_database(
+            data_dir, lambda hub: importing.import_answers(hub, slug, source, options, bar)
+        )
+    say(*done["notes"])
+    print(f"Answers added: {done['added']:,}. Already there: {done['repeated']:,}.")
+
+
+def export(data_dir: Path | None, slug: str, what: str, form: Format, output: Path | None) -> None:
+    if what == "pictures" and output is None and sys.stdout.isatty():
+        raise InputError("The pictures come as a zip. Name a file for it with --output.")
+    tables = {
+        "results": exporting.results,
+        "answers": exporting.every_answer,
+        "contributors": exporting.every_contributor,
+    }
+
+    async def write(hub: Hub) -> None:
+        start = (
+            tables[what](hub, slug, form)
+            if what in tables
+            else exporting.sorted_pictures(hub, slug)
+        )
+        chunks = await start
+        with writable(output) as file:
+            async for chunk in chunks:
+                file.write(chunk)
+
+    _on_database(data_dir, write)
+
+
+def _summary(rows: dict[str, int]) -> str:
+    return ", ".join(f"{name} {rows[name]:,}" for name in ("projects", "items", "answers"))
+
+
+def back_up(data_dir: Path | None, file: Path) -> None:
+    async def write(hub: Hub) -> dict[str, int]:
+        with writable(file, private=True) as target:
+            async with hub.database.snapshot() as connection:
+                return await backup.dump(connection, target)
+
+    rows = _on_database(data_dir, write)
+    say(f"Backed up: {_summary(rows)}. The file holds secrets; keep it private.")
+
+
+def restore(data_dir: Path | None, file: Path) -> None:
+    with readable(file) as path, path.open("rb") as source:
+
+        async def load(hub: Hub) -> dict[str, int]:
+            async with hub.database.transaction() as connection:
+                return await backup.load(connection, source)
+
+        say(f"Restored: {_summary(_on_database(data_dir, load, restoring=True))}.")

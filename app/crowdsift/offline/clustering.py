@@ -1,0 +1,207 @@
+"""Clustering answers that are already collected."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+
+from crowdsift import limits
+from crowdsift.engine import advice
+from crowdsift.engine.answers import Answers
+from crowdsift.engine.arrays import Floats, Ints
+from crowdsift.engine.estimate import Estimate
+from crowdsift.engine.fitting import Method, fit
+from crowdsift.engine.forecast import Forecast, default_target, forecast
+from crowdsift.engine.reliability import reliabilities
+from crowdsift.engine.theory import Theory, theory_of
+from crowdsift.errors import InputError, TooLarge, quoted
+from crowdsift.files.answers import AnswerTable, answers_of, read_answers
+from crowdsift.files.layouts import AnswerColumns, find_layout
+from crowdsift.files.tables import Table
+
+_POSITIONAL = {
+    2: ["item", "answer"],
+    3: ["item", "contributor", "answer"],
+    4: ["item", "question", "contributor", "answer"],
+}
+
+
+class Clustering:
+    """What `cluster` found. The arrays have one entry for each of `items`.
+
+    Attributes:
+        items: The items, in order of first appearance.
+        questions: The questions' names.
+        labels: Each item's cluster, from 0; -1 if all its answers were set aside.
+        confidence: The chance that the cluster is right, under the fitted model.
+        difficulty: From 0 (clear) to 1 (hopeless).
+        answers: Each item's number of answers.
+        profiles: For each cluster and question, the chance of a yes on a clear item.
+        expected_error: The share of items expected to be misplaced. It cannot see a crowd that
+            is wrong together.
+    """
+
+    def __init__(self, table: AnswerTable, counted: Answers, estimate: Estimate) -> None:
+        self._counted, self._estimate = counted, estimate
+        self._contributors: list[Any] = table.contributors.names
+        self.items: list[Any] = table.items.names
+        self.questions: list[str] = table.questions.names
+        self.labels: Ints = estimate.labels
+        self.confidence: Floats = estimate.confidence
+        self.difficulty: Floats = estimate.difficulty
+        self.answers: Ints = np.bincount(table.items.codes, minlength=len(self.items))
+        self.profiles: Floats = estimate.mixture.profiles
+        self.expected_error: float = estimate.expected_error
+
+    def __repr__(self) -> str:
+        sizes = self._estimate.sizes().tolist()
+        return f"<Clustering sizes={sizes} expected_error={self.expected_error:.4f}>"
+
+    @cached_property
+    def reliability(self) -> dict[Any, float]:
+        """For each contributor: 0 for one who does not look, up to 1."""
+        values = reliabilities(self._counted, self._estimate)
+        numbers = np.unique(self._counted.contributor).tolist()
+        named = (n for n in numbers if n < len(self._contributors) and self._contributors[n] != "")
+        return {self._contributors[n]: round(float(values[n]), 4) for n in named}
+
+    @cached_property
+    def advice(self) -> list[str]:
+        """What the answers say about the questions and the number of clusters."""
+        names = [f"cluster {k}" for k in range(self._estimate.clusters)]
+        return [advice.in_words(f, self.questions, names) for f in advice.findings(self._estimate)]
+
+    def forecast(self, target_error: float | None = None) -> Forecast | None:
+        """How many more answers this error needs; None until the clusters are told apart."""
+        target = default_target(self._estimate) if target_error is None else target_error
+        check_target(target)
+        return forecast(self._estimate, target)
+
+    def theory(self) -> Theory | None:
+        """The paper's quantities for the fitted model; None if all items are in one cluster."""
+        return theory_of(self._estimate)
+
+    def to_frame(self) -> Any:
+        """The results table as a pandas DataFrame."""
+        import pandas
+
+        figures = {"confidence": self.confidence, "difficulty": self.difficulty}
+        return pandas.DataFrame(
+            {"item": self.items, "cluster": self.labels, **figures, "answers": self.answers}
+        )
+
+
+def check_whole_number(name: str, value: object, low: int, high: int) -> None:
+    if not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+
+
+def check_clusters(clusters: int) -> None:
+    check_whole_number("clusters", clusters, 2, limits.CLUSTERS)
+
+
+def check_target(target_error: float) -> None:
+    if not isinstance(target_error, Real) or not 0 < target_error < 1:
+        raise InputError(f"The target error is a fraction, such as 0.01, not {target_error!r}.")
+
+
+def cluster(
+    answers: Any,
+    clusters: int,
+    *,
+    method: Method = "bayesian",
+    seed: int = 0,
+    item_column: str | None = None,
+    question_column: str | None = None,
+    contributor_column: str | None = None,
+    answer_column: str | None = None,
+    single_choice: bool = False,
+) -> Clustering:
+    """Cluster items by their yes/no answers, or by single-choice labels.
+
+    Args:
+        answers: A DataFrame, a dict of equally long arrays, or a file's path, with the columns
+            that `crowdsift cluster` reads. Or an array whose rows are (item, question,
+            contributor, answer), (item, contributor, answer) or (item, answer).
+        clusters: How many clusters to find.
+        method: `bayesian`, or `paper` for the paper's Algorithm 1 alone.
+        seed: The same seed gives the same result.
+        item_column: With the next three, names a column that is not recognised.
+        single_choice: Read the answers as labels, even if most look like yes or no.
+
+    Raises:
+        InputError: The answers or an argument cannot be used. The message says why.
+    """
+    check_clusters(clusters)
+    choice = AnswerColumns(
+        item_column, question_column, contributor_column, answer_column, None, single_choice
+    )
+    if isinstance(answers, str | os.PathLike):
+        if not Path(answers).is_file():
+            raise InputError(f"There is no file {quoted(answers, 200)}. Check its name.")
+        return cluster_table(read_answers(Path(answers), choice), clusters, method, seed)
+    columns = _columns(answers)
+    texts = [list(map(_text, column)) for column in columns.values()]
+    rows = [(number, list(row)) for number, row in enumerate(zip(*texts, strict=True))]
+    source = Table(list(columns), rows[:200], iter(rows), "json", [], "Row {}".format)
+    table = answers_of(source, choice)
+    # Ids come back as the caller's own values, so that they join with the caller's tables.
+    layout = find_layout(source, choice)
+    for name, index in (("items", layout.item), ("contributors", layout.contributor)):
+        if index is not None:
+            own = dict(zip(texts[index], list(columns.values())[index], strict=True)) | {"": ""}
+            coded = getattr(table, name)
+            table = replace(table, **{name: coded._replace(names=[own[n] for n in coded.names])})
+    return cluster_table(table, clusters, method, seed)
+
+
+def _columns(answers: Any) -> dict[str, list[Any]]:
+    try:
+        if isinstance(answers, Mapping) or hasattr(answers, "columns"):
+            names = answers.columns if hasattr(answers, "columns") else answers
+            columns = {str(name): _values(answers[name]) for name in names}
+        elif isinstance((rows := _values(answers))[0], Mapping):
+            columns = {str(name): [row.get(name) for row in rows] for name in rows[0]}
+        else:
+            values = map(list, zip(*rows, strict=True))
+            columns = dict(zip(_POSITIONAL[len(rows[0])], values, strict=True))
+    except (TypeError, ValueError, LookupError, AttributeError):
+        raise InputError(
+            "Give a DataFrame, a dict of arrays, or rows of item, question, contributor and answer."
+        ) from None
+    if len({len(column) for column in columns.values()}) != 1:
+        raise InputError("The columns must be equally long, and there must be some.")
+    return columns
+
+
+def _values(column: Iterable[Any]) -> list[Any]:
+    return list(column.tolist() if hasattr(column, "tolist") else column)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else str(int(value) if value.is_integer() else value)
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
+
+
+def cluster_table(table: AnswerTable, clusters: int, method: Method, seed: int) -> Clustering:
+    if method not in get_args(Method):
+        raise InputError(f"The method is bayesian or paper, not {quoted(method)}.")
+    check_whole_number("seed", seed, 0, 2**64)
+    if len(table.items.names) * clusters > limits.ITEM_CLUSTER_PAIRS:
+        raise TooLarge(f"Items times clusters may be up to {limits.ITEM_CLUSTER_PAIRS:,}.")
+    people = table.contributors
+    # A row with no contributor counts as a visitor who came once.
+    nameless = people.where(lambda name: name == "")
+    visitors = np.where(nameless, len(people.names) + table.rows, people.codes)
+    shape = len(table.items.names), len(table.questions.names)
+    given = Answers(table.items.codes, table.questions.codes, visitors, table.yes, *shape)
+    counted = given[~table.set_aside] if table.set_aside.any() else given
+    estimate = fit(counted, int(clusters), method, np.random.default_rng(seed))
+    return Clustering(table, counted, estimate)

@@ -1,0 +1,121 @@
+"""An estimate as it is stored: a NumPy archive of plain arrays, with no pickles."""
+
+import asyncio
+import io
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cached_property
+from typing import Any, TypeVar, get_type_hints
+
+import numpy as np
+
+from crowdsift.engine.arrays import Floats, Ints
+from crowdsift.engine.estimate import Estimate
+from crowdsift.store import estimates
+from crowdsift.store.database import Connection
+from crowdsift.store.projects import Project
+
+# The archive's names are the dataclasses' field paths. Changing one needs a new format, and a
+# reader for this one.
+FORMAT = 1
+_CACHED_PROJECTS, _CACHED_REPORTS = 16, 32
+
+Report = TypeVar("Report")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """All that a refit finds."""
+
+    estimate: Estimate
+    reliability: Floats  # [contributor]; NaN for one with no answer
+    settled: Ints  # rows of (item, question, answer)
+
+
+def pack(fitted: Fitted) -> bytes:
+    def leaves(value: Any, path: str) -> dict[str, Any]:
+        if not is_dataclass(value):
+            return {path[1:]: value}
+        parts = (leaves(getattr(value, f.name), f"{path}.{f.name}") for f in fields(value))
+        return {name: leaf for part in parts for name, leaf in part.items()}
+
+    out = io.BytesIO()
+    np.savez_compressed(out, format=FORMAT, **leaves(fitted, ""))
+    return out.getvalue()
+
+
+def unpack(data: bytes) -> Fitted:
+    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+
+        def build(kind: Any, path: str) -> Any:
+            if isinstance(kind, type) and is_dataclass(kind):
+                hints = get_type_hints(kind)
+                return kind(**{name: build(hints[name], f"{path}.{name}") for name in hints})
+            array = archive[path[1:]]
+            return array if array.ndim else array.item()
+
+        fitted: Fitted = build(Fitted, "")
+    return fitted
+
+
+class Published:
+    """One version of a project's estimate, and what readers derive from it."""
+
+    def __init__(self, entry: estimates.Entry, fitted: Fitted) -> None:
+        self.entry, self.fitted, self.estimate = entry, fitted, fitted.estimate
+        self._reports: dict[object, asyncio.Future[Any]] = {}
+
+    @cached_property
+    def by_confidence(self) -> Ints:
+        """Item numbers, the least certain first."""
+        return np.argsort(self.estimate.confidence, kind="stable")
+
+    @cached_property
+    def members(self) -> list[Ints]:
+        """Each cluster's item numbers, the most typical first."""
+        estimate = self.estimate
+        order = np.lexsort((estimate.difficulty, -estimate.confidence.round(2)))
+        return [order[estimate.labels[order] == k] for k in range(estimate.clusters)]
+
+    @cached_property
+    def by_reliability(self) -> Ints:
+        """Contributor numbers, the least reliable first, and those with no answer last."""
+        return np.argsort(self.fitted.reliability, kind="stable")
+
+    @cached_property
+    def judged_contributors(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.fitted.reliability)))
+
+    async def report(self, job: Callable[..., Report], *arguments: Hashable) -> Report:
+        """`job(estimate, *arguments)` in a thread, once for this version however many ask."""
+        key = job, *arguments
+        if key not in self._reports:
+            if len(self._reports) > _CACHED_REPORTS:
+                self._reports.clear()
+            work = asyncio.to_thread(job, self.estimate, *arguments)
+            self._reports[key] = asyncio.ensure_future(work)
+        report: Report = await asyncio.shield(self._reports[key])
+        return report
+
+
+class Shelf:
+    """The latest estimates of the projects in use."""
+
+    def __init__(self) -> None:
+        self._kept: OrderedDict[int, Published] = OrderedDict()
+
+    async def latest(self, connection: Connection, project: Project) -> Published | None:
+        if not project.estimate_version:
+            return None
+        published = self._kept.get(project.id)
+        if published is None or published.entry.version < project.estimate_version:
+            stored = await estimates.latest(connection, project.id)
+            if stored is None:
+                return None
+            published = Published(stored[0], await asyncio.to_thread(unpack, stored[1]))
+        self._kept[project.id] = published
+        self._kept.move_to_end(project.id)
+        if len(self._kept) > _CACHED_PROJECTS:
+            self._kept.popitem(last=False)
+        return published

@@ -1,0 +1,56 @@
+"""Failures as JSON, each with a `detail` in words."""
+
+import math
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from crowdsift import errors
+from crowdsift.files.tables import UnclearColumns
+
+_STATUS = {
+    errors.TooLarge: 413,
+    errors.InputError: 422,
+    errors.NotFound: 404,
+    errors.Conflict: 409,
+    errors.Forbidden: 403,
+    errors.Gone: 410,
+    errors.Unavailable: 503,
+}
+_PLAINER = {
+    "Not Found": "There is no such route. The routes are listed at /docs.",
+    "Method Not Allowed": "This route does not take that method. See /docs.",
+    "There was an error parsing the body": "The body cannot be read. Send JSON in UTF-8.",
+}
+
+
+def failure(status: int, detail: str, retry_after: float = 0, **more: object) -> JSONResponse:
+    headers = {"Retry-After": str(math.ceil(retry_after))} if retry_after else {}
+    if status == 401:
+        headers["WWW-Authenticate"] = "Bearer"
+    readable = detail.encode(errors="replace").decode()
+    return JSONResponse({"detail": readable, **more}, status, headers)
+
+
+def install(app: FastAPI) -> None:
+    @app.exception_handler(errors.Problem)
+    async def problem(request: Request, error: errors.Problem) -> JSONResponse:
+        status = next(code for kind, code in _STATUS.items() if isinstance(error, kind))
+        more = {"preview": error.preview} if isinstance(error, UnclearColumns) else {}
+        return failure(status, str(error), int(status == 503), **more)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:
+        faults = error.errors()
+        if faults[0]["type"] == "json_invalid" or isinstance(error.body, bytes):
+            return failure(422, "The body must be valid JSON, with Content-Type: application/json.")
+        places = [(tuple(fault["loc"][1:] or fault["loc"]), fault["msg"]) for fault in faults]
+        return failure(422, errors.explain_all(places))
+
+    @app.exception_handler(HTTPException)
+    async def refused(request: Request, error: HTTPException) -> JSONResponse:
+        response = failure(error.status_code, _PLAINER.get(error.detail, error.detail))
+        response.headers.update(error.headers or {})
+        return response
