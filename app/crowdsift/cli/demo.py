@@ -20,7 +20,7 @@ _BUDGET = 20_000
 # The crowd stops here, which leaves the rest of the budget to the visitor.
 _CROWD_ANSWERS = 4000
 # It starts briskly, so that there is soon something to see, and then slows down.
-_BRISK_ANSWERS, _BRISK_PAUSE, _SLOW_PAUSE = 700, 0.25, 1.5
+_BRISK_ANSWERS, _BRISK_PAUSE, _SLOW_PAUSE = 1500, 0.2, 1.5
 # How much of what they see each simulated contributor takes in. The last one never looks.
 _ATTENTION = (0.95, 0.95, 0.9, 0.9, 0.9, 0.85, 0.85, 0.8, 0.8, 0.7, 0.6, 0.0)
 
@@ -71,7 +71,8 @@ def _crowd(client: httpx.Client, by_picture: dict[str, birds.Bird]) -> None:
     def says_yes(item: dict[str, Any], question: str, attention: float) -> bool:
         bird = by_picture[item["image_url"]]
         sees = chance.random() < attention * (1 - bird.difficulty)
-        return bird.facts()[question] if sees else chance.random() < 0.5
+        guess = chance.random() < 0.5
+        return bird.facts().get(question, guess) if sees else guess
 
     while given < _CROWD_ANSWERS:
         who = chance.randrange(len(_ATTENTION))

@@ -32,7 +32,12 @@ class Finding:
 
 
 def findings(estimate: Estimate) -> list[Finding]:
-    if not estimate.answers:
+    enough = estimate.answers >= min(
+        _LEAST_PER_ITEM * len(estimate.labels),
+        _LEAST_PER_PROFILE_ENTRY * estimate.mixture.profiles.size,
+    )
+    # Early on, a question that seems useless may be the one that will part two clusters.
+    if not estimate.answers or (estimate.distinct_clusters < estimate.clusters and not enough):
         return []
     return [*_too_many(estimate), *_too_few(estimate), *_useless_questions(estimate)]
 
@@ -56,11 +61,7 @@ def _useless_questions(estimate: Estimate) -> list[Finding]:
 
 
 def _too_many(estimate: Estimate) -> list[Finding]:
-    enough = estimate.answers >= min(
-        _LEAST_PER_ITEM * len(estimate.labels),
-        _LEAST_PER_PROFILE_ENTRY * estimate.mixture.profiles.size,
-    )
-    if estimate.distinct_clusters == estimate.clusters or not enough:
+    if estimate.distinct_clusters == estimate.clusters:
         return []
     twins = (np.flatnonzero(estimate.groups == group) for group in np.unique(estimate.groups))
     return [

@@ -31,6 +31,7 @@ class Chooser:
         self._counts = answers.counts()
         self._answers = len(answers)
         self._held = np.zeros(self._counts.total.shape, dtype=np.float32)
+        self._open_tasks = 0
         self._skips = np.zeros(self.n_items, dtype=np.float32)
         self._asked_by_question = self._counts.total.sum(axis=0, dtype=float)
         self._ranking = Ranking(self._rows(), self.n_items)
@@ -47,6 +48,7 @@ class Chooser:
     def hold(self, choice: Choice, tasks: int = 1) -> None:
         """Discount the items of an open task, so that a burst of contributors spreads out."""
         self._held[choice.items, choice.question] += tasks
+        self._open_tasks += tasks
         self._asked_by_question[choice.question] += tasks * len(choice.items)
         self._stale.append(choice.items)
 
@@ -100,6 +102,9 @@ class Chooser:
         return scores
 
     def _choose(self, size: int, seen: SeenPairs, questions: Ints) -> Choice | None:
+        return self._best(size, seen, questions)
+
+    def _best(self, size: int, seen: SeenPairs, questions: Ints) -> Choice | None:
         """The question whose best unseen items sum highest."""
         depth = size
         while True:

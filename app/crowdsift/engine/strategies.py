@@ -12,6 +12,7 @@ from crowdsift.engine.bayesian import BayesianChooser
 from crowdsift.engine.chooser import Chooser
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.fitting import Method
+from crowdsift.engine.pilot import PilotChooser
 
 Strategy = Literal["bayesian", "adaptive", "uniform"]
 DEFAULT_STRATEGY: Strategy = "bayesian"
@@ -30,10 +31,10 @@ def make_chooser(
     pins: Ints | None,
     rng: np.random.Generator,
 ) -> Chooser:
-    """Before the first refit everything ties, so every strategy starts as `uniform`."""
+    """Before the first refit everything ties, so every strategy starts with the least asked."""
     chooser: Chooser
     if strategy == "uniform" or estimate is None or not estimate.answers:
-        chooser = Chooser(answers, pins, rng)
+        chooser = (PilotChooser if strategy == "bayesian" else Chooser)(answers, pins, rng)
     elif strategy == "adaptive":
         chooser = AdaptiveChooser(answers, estimate, pins, rng)
     else:

@@ -27,7 +27,7 @@ QUESTIONS = {
     "blue": "Is the bird blue?",
     "crest": "Has it a crest on its head?",
     "beak": "Has it a long beak?",
-    "left": "Is it facing left?",  # true of half of every kind, so it tells nothing
+    "mood": "Is it in a good mood?",  # nobody can see that, so it tells nothing
 }
 
 
@@ -37,7 +37,8 @@ class Bird(NamedTuple):
     faces_left: bool
 
     def facts(self) -> dict[str, bool]:
-        return dict(zip(QUESTIONS, (*KINDS[self.kind][1:], self.faces_left), strict=True))
+        """The answers that the picture shows."""
+        return dict(zip(QUESTIONS, KINDS[self.kind][1:], strict=False))
 
 
 def flock(count: int, chance: random.Random) -> list[Bird]:

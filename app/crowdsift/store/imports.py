@@ -52,9 +52,9 @@ async def conflicting_item(connection: Connection) -> tuple[str, str, str] | Non
 
 
 # A scalar subquery is always an index look-up, whatever the statistics say.
-_ITEM_NUMBER = "(SELECT number FROM items i WHERE i.project_id = :project AND i.id = n.id)"
+_ITEM_NUMBER = "(SELECT number FROM items i WHERE project_id + 0 = :project AND i.id = n.id)"
 _PERSON_NUMBER = (
-    "(SELECT number FROM contributors c WHERE project_id = :project AND c.name = n.name)"
+    "(SELECT number FROM contributors c WHERE project_id + 0 = :project AND c.name = n.name)"
 )
 
 

@@ -33,7 +33,8 @@ async def by_numbers(connection: Connection, project_id: int, numbers: list[int]
 
 async def by_ids(connection: Connection, project_id: int, ids: list[str]) -> list[Item]:
     wanted = items.c.id == sa.any_(sa.literal(ids, ARRAY(sa.Text)))
-    found = {r.id: Item(*r) for r in await connection.execute(_select(project_id).where(wanted))}
+    query = sa.select(*items.c[Item._fields]).where(wanted, items.c.project_id + 0 == project_id)
+    found = {row.id: Item(*row) for row in await connection.execute(query)}
     for item_id in ids:
         if item_id not in found:
             raise NotFound(f"This project has no item {quoted(item_id)}. Check its id.")

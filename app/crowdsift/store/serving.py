@@ -118,8 +118,12 @@ async def skipped_items(connection: Connection, project_id: int) -> list[int]:
 
 
 _PERSON = """SELECT number, name, changes, tasks, checks, misses, enrolled_at IS NOT NULL,
-    screened_out FROM contributors WHERE project_id = :project AND """
-_PEOPLE = sa.text(f"{_PERSON} name = ANY(:names) UNION ALL {_PERSON} number = ANY(:numbers)")
+    screened_out FROM contributors WHERE """
+# "+ 0" keeps the planner from reading all of a project that it believes to be small.
+_PEOPLE = sa.text(
+    f"""{_PERSON} name = ANY(:names) AND project_id + 0 = :project
+    UNION ALL {_PERSON} number = ANY(:numbers) AND project_id = :project"""
+)
 
 
 async def people(

@@ -1,0 +1,41 @@
+"""Pilot tasks ask every question several times about a few items. Depth shows structure that
+breadth hides, so they lead to a first model sooner."""
+
+from functools import cached_property
+
+import numpy as np
+
+from crowdsift.engine.arrays import Ints
+from crowdsift.engine.chooser import Choice, Chooser
+from crowdsift.engine.seen import SeenPairs
+
+_ANSWERS_PER_ITEM = 24
+_WINDOW = 1024
+# With this many tasks out, a pilot that waited for the first refit would come back far too late.
+_CROWDED = 24
+
+
+class PilotChooser(Chooser):
+    """How `bayesian` chooses before it has an estimate."""
+
+    @cached_property
+    def _depth(self) -> int:
+        return int(np.clip(_ANSWERS_PER_ITEM / self.n_questions, 3, 10))
+
+    @cached_property
+    def _pilot_items(self) -> Ints:
+        """The next items to ask in depth, in an order that is the same in every process."""
+        scrambled = np.arange(self.n_items, dtype=np.uint32) * np.uint32(0x9E3779B1)
+        items = np.flatnonzero(self._counts.total.min(axis=1) < self._depth)
+        return items[np.argsort(scrambled[items])[:_WINDOW]]
+
+    def _deepen(self, question: int, size: int, seen: SeenPairs) -> Choice | None:
+        items = self._pilot_items
+        items = items[self._counts.total[items, question] < self._depth]
+        items = items[~seen.has(items, question) & (self._held[items, question] == 0)][:size]
+        return Choice(question, items) if len(items) == size else self._sample(question, size, seen)
+
+    def _choose(self, size: int, seen: SeenPairs, questions: Ints) -> Choice | None:
+        question = int(questions[self._asked_by_question[questions].argmin()])
+        pilot = self._deepen(question, size, seen) if self._open_tasks >= _CROWDED else None
+        return pilot or self._best(size, seen, questions)

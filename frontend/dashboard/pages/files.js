@@ -1,0 +1,34 @@
+import { address } from "../lib/api.js";
+import { el } from "../lib/dom.js";
+import { card, field, hint, row } from "../lib/ui.js";
+import { importer } from "../parts/importer.js";
+
+const TABLE = [["CSV", "?format=csv"], ["JSON Lines", "?format=jsonl"]];
+const DOWNLOADS = [
+  ["Results", "Each item's cluster, its name, confidence and difficulty.", "results", TABLE],
+  ["Answers", "Every yes and no, with who gave it.", "answers", TABLE],
+  ["Contributors", "Tasks, time and reliability, to decide on payment.", "contributors/export", TABLE],
+  ["Pictures", "Your uploaded pictures, resized, with a folder for each cluster.", "pictures", [["Zip", ""]]],
+];
+
+export function filesTab(context) {
+  function download([name, meaning, path, formats]) {
+    const link = ([format, query]) =>
+      el("a", { class: "button", href: address(`${context.api.root}/${path}${query}`), "aria-label": `${name} as ${format}` }, format);
+    return el("li", { class: "spread wrap" }, el("div", {}, el("strong", {}, name), hint(meaning)), row(formats.map(link)));
+  }
+  const addMissing = el("input", { type: "checkbox" });
+  return [
+    card("Download", el("ul", { class: "lines" }, DOWNLOADS.map(download))),
+    el(
+      "div",
+      { class: "columns" },
+      card("Add items", importer(context, "items"), hint("A table needs a column of texts or of picture addresses. A known id updates its item. What was learned so far is kept.")),
+      card(
+        "Import answers",
+        importer(context, "answers", () => ({ add_missing: addMissing.checked })),
+        field("Add missing items and questions", addMissing, "Imported answers count towards the budget."),
+      ),
+    ),
+  ];
+}

@@ -1,0 +1,44 @@
+import { el } from "../lib/dom.js";
+import { clusterName, clusterNumbers } from "../lib/format.js";
+import { live } from "../lib/live.js";
+import { announceChange, card, empty, field, hint, linkButton, pager, select } from "../lib/ui.js";
+import { gallery } from "../parts/gallery.js";
+import { openItem } from "../parts/item.js";
+
+const PAGE = 48;
+const ORDERS = [["typical", "Most certain first"], ["uncertain", "Least certain first"], ["added", "As added"]];
+
+export function itemsTab(context) {
+  const { api, project, query, link } = context;
+  if (!project.items) {
+    return empty("No items yet", hint("Add pictures or texts to cluster."), linkButton(link("files"), "Add items", "primary"));
+  }
+  const view = { cluster: query.get("cluster") ?? "", order: query.has("cluster") ? "typical" : "added", offset: 0 };
+  const choice = (name, options) => {
+    const onchange = (event) => {
+      Object.assign(view, { [name]: event.target.value, offset: 0 });
+      announceChange();
+    };
+    return select({ onchange }, options, view[name]);
+  };
+  const search = el("input", { type: "search", maxlength: 500, placeholder: "Type an id, then Enter" });
+  search.onkeydown = (event) => {
+    if (event.key !== "Enter" || !search.value) return;
+    event.preventDefault();
+    openItem(context, search.value);
+  };
+  const list = live(async () => {
+    const { cluster, ...rest } = view;
+    const page = await api.get("/items", { ...rest, limit: PAGE, ...(cluster && { cluster }) });
+    return [
+      page.total ? gallery(context, page.items, { captions: true }) : hint("No item is in this cluster yet."),
+      pager(view, PAGE, page.total),
+    ];
+  }, 5);
+  const clusters = [["", "All items"], ...clusterNumbers(project).map((k) => [k, clusterName(project, k)])];
+  return card(
+    null,
+    el("div", { class: "pairs" }, field("Show", choice("cluster", clusters)), field("Order", choice("order", ORDERS)), field("Find an item", search)),
+    list,
+  );
+}

@@ -1,0 +1,60 @@
+import { address, projectApi } from "../lib/api.js";
+import { el } from "../lib/dom.js";
+import { live } from "../lib/live.js";
+import { button, dialog, row } from "../lib/ui.js";
+import { checkTab } from "./check.js";
+import { contributorsTab } from "./contributors.js";
+import { filesTab } from "./files.js";
+import { itemsTab } from "./items.js";
+import { overviewTab } from "./overview.js";
+import { settingsTab } from "./settings.js";
+import { shareTab } from "./share.js";
+
+const TABS = {
+  overview: ["Overview", overviewTab],
+  items: ["Items", itemsTab],
+  check: ["Check", checkTab],
+  contributors: ["Contributors", contributorsTab],
+  share: ["Share", shareTab],
+  files: ["Files", filesTab],
+  settings: ["Settings", settingsTab],
+};
+const ENDINGS = { closed: "Closed", budget: "Budget spent", target: "Target reached" };
+
+export function stateBadge(project) {
+  if (project.finished) return el("span", { class: "badge" }, ENDINGS[project.finished]);
+  const paused = project.state === "paused";
+  return el("span", { class: paused ? "badge warn" : "badge good" }, paused ? "Paused" : "Open");
+}
+
+function preview({ slug }) {
+  const src = address("task?" + new URLSearchParams({ project: slug, preview: 1 }));
+  dialog("What contributors see", el("iframe", { src, title: "Preview of a task" }));
+}
+
+function heading(project, api) {
+  const [label, state] = { open: ["Pause", "paused"], paused: ["Resume", "open"], closed: ["Reopen", "open"] }[project.state];
+  return el(
+    "div",
+    { class: "spread wrap" },
+    row(el("h1", { dir: "auto" }, project.title), stateBadge(project)),
+    row(
+      button("Preview task", () => preview(project), { disabled: !project.items }),
+      button(label, () => api.patch("", { state })),
+    ),
+  );
+}
+
+// A tab gets a context: `api`, the latest `project`, and `link` to another tab.
+export async function projectPage(slug, tab, query) {
+  const api = projectApi(slug);
+  const context = { api, query, project: await api.get(), link: (to) => `#/p/${slug}/${to}` };
+  const [name, draw] = TABS[tab] ?? TABS.overview;
+  document.title = `${name} · ${context.project.title} · Crowdsift`;
+  const top = live(async () => heading((context.project = await api.get()), api));
+  top.lastChild.append(heading(context.project, api));
+  const links = Object.entries(TABS).map(([key, [label]]) =>
+    el("a", { href: context.link(key), "aria-current": label === name && "page" }, label),
+  );
+  return [top, el("nav", { class: "tabs", "aria-label": "Project" }, links), await draw(context)];
+}
