@@ -20,7 +20,9 @@ from crowdsift.simulation.wire import Wire
 class Remote:
     """Items, questions and contributors are named by their numbers."""
 
-    def __init__(self, url: str, token: str, crowd: AnsweringCrowd, **settings: Any) -> None:
+    def __init__(
+        self, url: str, token: str, crowd: AnsweringCrowd, items: int | None = None, **settings: Any
+    ) -> None:
         self.url, self.crowd, self._token = url.rstrip("/"), crowd, token
         self.slug = f"simulated-{secrets.token_hex(4)}"
         self._headers = {"Authorization": f"Bearer {token}"}
@@ -30,7 +32,7 @@ class Remote:
         project = {"slug": self.slug, "title": "A simulated crowd", "clusters": crowd.clusters}
         self.call("POST", "", json=project | {"questions": questions} | settings)
         self._root += f"/{self.slug}"
-        self.add_items(range(len(crowd.truth)))
+        self.add_items(range(items or len(crowd.truth)))
 
     @contextmanager
     def _request(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:

@@ -1,0 +1,60 @@
+"""Error and the books on a running service, over HTTP, with the estimator in the background."""
+
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.recordings import replayed_ducks
+from benchmarks.report import against, options, percent, table
+from benchmarks.servers import TOKEN, scratch_server
+from crowdsift.simulation.crowds import AnsweringCrowd, SimulatedCrowd
+from crowdsift.simulation.remote import Remote
+from crowdsift.simulation.scenarios import SCENARIOS
+from crowdsift.simulation.traffic import Habits
+
+_RUNS = (
+    ("ducks", "uniform", 10_000, None),
+    ("ducks", "adaptive", 10_000, None),
+    ("ducks", "bayesian", 5000, 0.03),
+    ("model2", "uniform", 40_000, 0.04),
+    ("model2", "adaptive", 100_000, 0.003),
+    ("model1", "bayesian", 20_000, 0.015),
+)
+
+
+def _crowd(name: str, seed: int, data: Path) -> AnsweringCrowd:
+    rng = np.random.default_rng([seed, 0])
+    return SimulatedCrowd(SCENARIOS[name], rng) if name in SCENARIOS else replayed_ducks(data, rng)
+
+
+def main() -> None:
+    chosen = options(__doc__, data=True, seeds=10, clients=8)
+
+    def row(url: str, name: str, strategy: str, budget: int, target: float | None) -> list[object]:
+        errors = []
+        for seed in range(chosen.seeds if strategy == "bayesian" else max(chosen.seeds // 5, 1)):
+            remote = Remote(
+                url, TOKEN, _crowd(name, seed, chosen.data), strategy=strategy, budget=budget
+            )
+            books = remote.books(remote.drive(Habits(chosen.clients, seconds=1800)))
+            if not books["balanced"] or not books["stored"] == books["acknowledged"] == budget:
+                raise SystemExit(f"The export is not the budget as it was sent: {books}")
+            errors.append(remote.errors()[0])
+        error = float(np.mean(errors))
+        return [
+            name,
+            f"`{strategy}`",
+            f"{budget:,}",
+            len(errors),
+            percent(error),
+            against(error, target),
+        ]
+
+    with scratch_server() as server:
+        headings = ["crowd", "strategy", "answers", "seeds", "error", "target"]
+        table(headings, (row(server.url, *run) for run in _RUNS))
+    print("\nIn every run exactly the budget was stored, and the export equalled what was sent.")
+
+
+if __name__ == "__main__":
+    main()
