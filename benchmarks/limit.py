@@ -19,7 +19,7 @@ def least_errors(scenario: Scenario, budgets: list[int]) -> Floats:
     prices = np.geomspace(1e-8, 0.1, 150)[:, None]
     error = cost = np.zeros((len(prices), _MOST_ANSWERS + 2))
     for asked in range(_MOST_ANSWERS, -1, -1):
-        yeses = np.arange(asked + 1)[:, None]
+        yeses = np.arange(asked + 1.0)[:, None]
         posterior, _ = softmax(yeses * np.log(rates) + (asked - yeses) * np.log1p(-rates))
         first, yes = posterior[:, : len(hardness)].sum(axis=1), posterior @ rates
         error, cost = (yes * v[:, 1:] + (1 - yes) * v[:, :-1] for v in (error, cost + 1))

@@ -89,7 +89,8 @@ def _measures(seconds: int, many: int, pool: ProcessPoolExecutor) -> Iterator[li
         after, recovered = server.peak_megabytes("worker"), rate_of(seconds // 2)
         yield [
             "arrivals at twice the peak",
-            f"{flood['cycles']:,} served, {flood['refused']:,} refused (p99 {flood['refused_p99_ms']} ms), "
+            f"{flood['cycles']:,} served, {flood['refused']:,} refused "
+            f"(p99 {flood['refused_p99_ms']} ms), "
             f"{flood['failures']} failed; {before:.0f} MB grew to {after:.0f} MB; "
             f"then {recovered / peak:.2f} of the peak",
             "quick 503s, bounded memory, recovery",

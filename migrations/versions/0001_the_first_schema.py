@@ -95,9 +95,6 @@ def upgrade() -> None:
             server_default=sa.text("now()"),
             nullable=False,
         ),
-        sa.ForeignKeyConstraint(
-            ["project_id"], ["projects.id"], name=op.f("answers_project_id_fk"), ondelete="CASCADE"
-        ),
         sa.PrimaryKeyConstraint("project_id", "seq", name=op.f("answers_pk")),
         sa.UniqueConstraint(
             "contributor",
@@ -176,12 +173,6 @@ def upgrade() -> None:
         sa.Column("consented_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("study_id", sa.Text(), nullable=True),
         sa.Column("session_id", sa.Text(), nullable=True),
-        sa.ForeignKeyConstraint(
-            ["project_id"],
-            ["projects.id"],
-            name=op.f("contributors_project_id_fk"),
-            ondelete="CASCADE",
-        ),
         sa.PrimaryKeyConstraint("project_id", "number", name=op.f("contributors_pk")),
         sa.UniqueConstraint("name", "project_id", name=op.f("contributors_name_project_id_uq")),
     )
@@ -236,9 +227,6 @@ def upgrade() -> None:
         sa.Column("text", sa.Text(), nullable=True),
         sa.Column("image_url", sa.Text(), nullable=True),
         sa.Column("pin", sa.SmallInteger(), nullable=True),
-        sa.ForeignKeyConstraint(
-            ["project_id"], ["projects.id"], name=op.f("items_project_id_fk"), ondelete="CASCADE"
-        ),
         sa.PrimaryKeyConstraint("project_id", "number", name=op.f("items_pk")),
         sa.UniqueConstraint("id", "project_id", name=op.f("items_id_project_id_uq")),
     )
@@ -308,9 +296,6 @@ def upgrade() -> None:
         sa.Column("recorded", sa.SmallInteger(), nullable=True),
         sa.Column("skipped", postgresql.ARRAY(sa.Integer()), nullable=False),
         sa.Column("origin", sa.SmallInteger(), nullable=True),
-        sa.ForeignKeyConstraint(
-            ["project_id"], ["projects.id"], name=op.f("tasks_project_id_fk"), ondelete="CASCADE"
-        ),
         sa.PrimaryKeyConstraint("id", name=op.f("tasks_pk")),
     )
     op.create_index(

@@ -35,7 +35,10 @@ def run_loadtest(
     chosen = load_scenario(scenario).model_copy(update={"items": items})
     crowd = SimulatedCrowd(chosen, np.random.default_rng(0))
     # Short enough that abandoned tasks come back within the run.
-    settings = {"budget": budget, "task_ttl": 5 + 20 * habits.think if habits.abandon else 600}
+    settings: dict[str, Any] = {
+        "budget": budget,
+        "task_ttl": 5 + 20 * habits.think if habits.abandon else 600,
+    }
     remote = Remote(
         url, _token(url, token), crowd, items_per_task=chosen.items_per_task, **settings
     )

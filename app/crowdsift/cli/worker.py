@@ -1,12 +1,12 @@
 """One web process, on a socket that the supervisor holds."""
 
+import asyncio
 import gc
 import socket
 import sys
 from contextlib import suppress
 
 import uvicorn
-import uvloop
 
 from crowdsift import logs
 from crowdsift.processes import allow_many_connections
@@ -44,4 +44,5 @@ if __name__ == "__main__":
     # The event loop gets the interpreter back from a working thread within a millisecond.
     sys.setswitchinterval(0.001)
     with suppress(KeyboardInterrupt):
-        uvloop.run(_serve(socket.socket(fileno=int(sys.argv[1]))))
+        # Not uvloop: it accepts one connection a turn, which starves newcomers when turns are long.
+        asyncio.run(_serve(socket.socket(fileno=int(sys.argv[1]))))

@@ -96,7 +96,6 @@ async def change(hub: Hub, slug: str, changes: dict[str, Any]) -> dict[str, Any]
 async def delete(hub: Hub, slug: str) -> None:
     async with hub.database.transaction() as connection:
         project = await projects.get(connection, slug)
-        await wait_for_lock(connection, IMPORTING, project.id)
         await projects.delete(connection, project.id)
 
 

@@ -8,8 +8,8 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from crowdsift.errors import Conflict, NotFound, quoted
-from crowdsift.store.database import Connection
-from crowdsift.store.tables import projects, questions
+from crowdsift.store.database import IMPORTING, Connection, wait_for_lock
+from crowdsift.store.tables import BULK, projects, questions
 
 Ending = Literal["closed", "budget", "target"]
 
@@ -139,7 +139,11 @@ async def reserve_contributors(connection: Connection, project_id: int, count: i
 
 
 async def delete(connection: Connection, project_id: int) -> None:
+    """Once the row is locked, no batch and no import is under way, and none can follow."""
+    await wait_for_lock(connection, IMPORTING, project_id)
     await connection.execute(projects.delete().where(projects.c.id == project_id))
+    for table in BULK:
+        await connection.execute(table.delete().where(table.c.project_id == project_id))
 
 
 async def questions_of(connection: Connection, project_id: int) -> list[Question]:

@@ -34,6 +34,12 @@ def _project(key: bool = True) -> Column[Any]:
     return Column("project_id", Integer, parent, nullable=False, primary_key=key)
 
 
+def _project_of_bulk(key: bool = True) -> Column[Any]:
+    """With no foreign key. Checking one against a row that every commit rewrites made an import
+    crawl. These tables are written under a lock that `projects.delete` also takes."""
+    return Column("project_id", Integer, nullable=False, primary_key=key, autoincrement=False)
+
+
 secrets = sa.Table("secrets", metadata, _key("name", Text), _required("value", Text))
 
 sessions = sa.Table("sessions", metadata, _key("digest", Text), _required("expires_at", Moment))
@@ -105,7 +111,7 @@ questions = sa.Table(
 items = sa.Table(
     "items",
     metadata,
-    _project(),
+    _project_of_bulk(),
     _key("number", Integer),
     _required("id", Text),
     Column("text", Text),
@@ -147,7 +153,7 @@ known_answers = sa.Table(
 contributors = sa.Table(
     "contributors",
     metadata,
-    _project(),
+    _project_of_bulk(),
     _key("number", Integer),
     _required("name", Text),
     _required("set_aside", Boolean, "false"),
@@ -172,7 +178,7 @@ tasks = sa.Table(
     "tasks",
     metadata,
     _key("id", Text),
-    _project(key=False),
+    _project_of_bulk(key=False),
     _required("changed", BigInteger),  # the project's `task_changes` when this row last changed
     _required("contributor", Integer),
     _required("question", SmallInteger),
@@ -193,7 +199,7 @@ tasks = sa.Table(
 answers = sa.Table(
     "answers",
     metadata,
-    _project(),
+    _project_of_bulk(),
     # Gapless: 1, 2, … for collected answers and −1, −2, … for imported ones, so that a long
     # import does not need the lock that contributors wait for.
     _key("seq", BigInteger),
@@ -247,3 +253,5 @@ challenges = sa.Table(
     _required("used", Boolean, "false"),
     sa.Index(None, "created_at"),
 )
+
+BULK = (answers, tasks, contributors, items)

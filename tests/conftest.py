@@ -1,0 +1,34 @@
+import os
+
+# Before NumPy is imported, as the product's commands do.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+from benchmarks.servers import Server
+from tests.support import Project
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """With no estimator, so that a test decides when a refit happens."""
+    with Server(tmp_path_factory.mktemp("server"), "--no-estimator") as running:
+        yield running
+    assert '"level": "error"' not in running.log.read_text(), running.log.read_text()[-4000:]
+
+
+@pytest.fixture(scope="session")
+def twin(server, tmp_path_factory):
+    """A second server on the first one's database."""
+    folder = tmp_path_factory.mktemp("twin")
+    with Server(folder, "--no-estimator", database_url=server.database_url) as running:
+        yield running
+
+
+@pytest.fixture
+def make(server):
+    return lambda items=30, **settings: Project(server.url, items, **settings)
