@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+# Packages are compiled on first use, which is far quicker than all at once, so keep the results.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo serve test lint browser bench-setup
 

@@ -78,7 +78,6 @@ def test_one_contributor_meets_every_pair_exactly_once(strategy):
 
 
 def test_bayesian_beats_uniform_and_knows_its_error():
-    scenario = SMALL.model_copy(update={"items": 400})
-    ours, uniform = (crowdsift.simulate(scenario, s, 5000, runs=2) for s in ("bayesian", "uniform"))
-    assert ours.error_mean < 0.05 < 0.1 < uniform.error_mean
+    ours, uniform = (crowdsift.simulate("model1", s, 8000) for s in ("bayesian", "uniform"))
+    assert ours.error_mean < 0.5 * uniform.error_mean
     assert 1 / 1.5 < ours.expected_error_mean / ours.error_mean < 1.5

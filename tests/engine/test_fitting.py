@@ -74,8 +74,9 @@ def test_clusters_keep_their_numbers(method):
 @pytest.mark.parametrize("click", [True, False])
 def test_one_contributor_who_clicks_thousands_of_times_moves_nothing(click):
     crowd, honest = asked_evenly(THREE.model_copy(update={"items": 700}), 3)
+    honest = replace(honest, contributor=np.arange(len(honest)) % 701)
     item, question = np.indices((700, 3)).reshape(2, -1)
-    spam = Answers(item, question, item * 0 + len(honest), np.full(2100, click), 700, 3)
+    spam = Answers(item, question, item * 0 + 701, np.full(2100, click), 700, 3)
     clean = fit(honest, 3, "bayesian", rng())
     spammed = fit(honest + spam, 3, "bayesian", rng(), clean)
     assert (spammed.labels == clean.labels).mean() > 0.97

@@ -22,7 +22,8 @@ def chunks(length: int, size: int = 4096) -> Iterator[slice]:
 def softmax(log_weights: Floats) -> tuple[Floats, Floats]:
     """Each row as probabilities, and the log of the total it was divided by."""
     peak = log_weights.max(axis=1, keepdims=True)
-    weights = np.exp(log_weights - peak)
+    weights = log_weights - peak
+    np.exp(weights, out=weights)
     total = weights.sum(axis=1, keepdims=True)
     weights /= total
     return weights, (peak + np.log(total))[:, 0]

@@ -128,7 +128,8 @@ class Chooser:
         return self._sample(question, size, seen) if self._rng.random() < 0.5 else None
 
     def _sample(self, question: int, size: int, seen: SeenPairs) -> Choice | None:
-        """Random items for a question, or None if a full grid is not quickly found."""
+        """Random items for a question, idle ones first; None if no full grid is quickly found."""
         items = self._rng.choice(self.n_items, min(4 * size, self.n_items), replace=False)
-        items = items[~seen.has(items, question) & (self._pending(items) == 0)][:size]
+        items = items[~seen.has(items, question) & (self._held[items, question] == 0)]
+        items = items[np.argsort(self._pending(items), kind="stable")[:size]]
         return Choice(question, items) if len(items) == min(size, self.n_items) else None

@@ -130,7 +130,7 @@ class CrowdLearner:
             z = logits[self._question[block.start]].reshape(-1, 1) * KIND_SLOPES + KIND_BIASES
             fits[self._person[block]] += yes[block] @ z + total[block] @ log_expit(-z)
         fits *= self._evidence
-        likelihoods, _ = softmax(fits)
+        likelihoods, scale = softmax(fits)
         weights = self._kind_weights
         # Short visits say little each, so the weights need many rounds, which are cheap.
         for _ in range(_KIND_ROUNDS):
@@ -138,10 +138,11 @@ class CrowdLearner:
             weights += _KIND_PRIOR_WEIGHT * KIND_PRIOR
             weights /= weights.sum()
         self._kind_weights = weights
-        kinds, evidence = softmax(fits + np.log(weights))
-        self.slopes = (kinds @ KIND_SLOPES)[self._person]
-        self.biases = (kinds @ KIND_BIASES)[self._person]
-        return float(np.vdot(kinds, fits) - evidence.sum())
+        evidence = likelihoods @ weights
+        self.slopes = (likelihoods @ (weights * KIND_SLOPES) / evidence)[self._person]
+        self.biases = (likelihoods @ (weights * KIND_BIASES) / evidence)[self._person]
+        fits *= likelihoods
+        return float((fits @ weights / evidence - np.log(evidence) - scale).sum())
 
     def _update_quirks(self, crowd_rates: Floats, yes: Floats, total: Floats) -> float:
         """One Newton step under a normal prior, then MacKay's update of that prior's variance."""

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from crowdsift import limits
 from crowdsift.errors import InputError, TooLarge, quoted
@@ -104,17 +104,20 @@ def safe_name(name: str) -> str:
     return name.strip(". ") or "_"
 
 
-class ZipStream(io.RawIOBase):
+class ZipStream:
     """A zip that hands over its bytes as they are written."""
 
     def __init__(self) -> None:
         self._ready: list[bytes] = []
         self._names: set[str] = set()
-        self.archive = zipfile.ZipFile(self, "w")
+        self.archive = zipfile.ZipFile(cast(IO[bytes], self), "w")
 
-    def write(self, data: bytes) -> int:  # type: ignore[override]
+    def write(self, data: bytes) -> int:
         self._ready.append(bytes(data))
         return len(data)
+
+    def flush(self) -> None:
+        pass
 
     def add(self, folder: str, stem: str, extension: str, data: bytes) -> None:
         name, copy = f"{safe_name(folder)}/{safe_name(stem)}", 1

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Response
 from pydantic import BaseModel, Field
 
 from crowdsift import limits
@@ -63,13 +63,13 @@ class Known(BaseModel):
     questions: list[KnownCount]
 
 
-@router.put("/pins", status_code=204)
+@router.put("/pins", status_code=204, response_class=Response)
 async def pin_item(hub: TheHub, slug: PathSlug, pin: Pin) -> None:
     """Hold an item in a cluster."""
     await checking.pin(hub, slug, pin.item, pin.cluster)
 
 
-@router.patch("/contributors", status_code=204)
+@router.patch("/contributors", status_code=204, response_class=Response)
 async def set_aside(hub: TheHub, slug: PathSlug, change: SetAside) -> None:
     """Leave a contributor's answers out of the estimate, or bring them back."""
     await roster.set_aside(hub, slug, change.contributor, change.set_aside)

@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
@@ -101,14 +101,16 @@ async def import_answers(request: Request, hub: TheHub, slug: PathSlug) -> Any:
         return await importing.import_answers(hub, slug, only(sources), chosen)
 
 
-@router.post("/examples", status_code=204, openapi_extra=documented(ExampleOptions))
+@router.post(
+    "/examples", status_code=204, response_class=Response, openapi_extra=documented(ExampleOptions)
+)
 async def add_example(request: Request, hub: TheHub, slug: PathSlug) -> None:
     """A picture that shows contributors a yes or a no. /briefing lists them."""
     async with received(request, ExampleOptions) as (sources, options):
         await briefing.add_example(hub, slug, options.question, options.answer, only(sources))
 
 
-@router.delete("/examples/{example}", status_code=204)
+@router.delete("/examples/{example}", status_code=204, response_class=Response)
 async def remove_example(
     hub: TheHub, slug: PathSlug, example: Name, question: Annotated[QuestionKey, Query()]
 ) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
 from crowdsift.service import briefing, managing
 from crowdsift.web.fields import PathSlug, TheHub
@@ -36,7 +36,7 @@ async def change_project(hub: TheHub, slug: PathSlug, change: ProjectChange) -> 
     return await managing.change(hub, slug, change.model_dump(exclude_unset=True))
 
 
-@router.delete("/{slug}", status_code=204)
+@router.delete("/{slug}", status_code=204, response_class=Response)
 async def delete_project(hub: TheHub, slug: PathSlug) -> None:
     """Delete it for good, with its items, pictures and answers."""
     await managing.delete(hub, slug)

@@ -1,0 +1,146 @@
+import csv
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.servers import TOKEN
+from tests.browser.support import HOSTILE, assert_usable
+from tests.support import Project, ok, picture, zipped
+
+TABS = {"overview": ".heat", "items": ".thumb", "check": ".thumb", "contributors": ".gauge"}
+TABS |= {"share": "table", "files": ".drop", "settings": ".lines input"}
+
+
+def file(name, data):
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+
+
+def test_from_a_zip_of_pictures_to_named_clusters(page, server):
+    def click(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    def go(name):
+        page.get_by_role("link", name=name, exact=True).click()
+
+    def see(text):
+        expect(page.get_by_text(text).first).to_be_visible()
+
+    page.goto(server.url)
+    page.get_by_label("Owner's token").fill("wrong")
+    click("Sign in")
+    see("not the owner's token")
+    assert_usable(page)
+    page.get_by_label("Owner's token").fill(TOKEN)
+    click("Sign in")
+    go("New project")
+    page.get_by_label("Title").fill("My photos")
+    for place, text in enumerate(("Even?", "Odd?", "Nice?"), 1):
+        page.get_by_label(f"Question {place}").fill(text)
+    page.get_by_label("Number of clusters").fill("2")
+    page.get_by_label("Budget").fill("1000")
+    assert_usable(page)
+    click("Create project")
+
+    chooser = page.get_by_label("Choose item files")
+    chooser.set_input_files(file("bad.zip", zipped({"a.jpg": b"no"})))
+    see("Nothing was imported")
+    photos = {f"{n}.png": picture(("red", "blue")[n % 2], (30 + n, 30)) for n in range(20)}
+    chooser.set_input_files(file("photos.zip", zipped(photos)))
+    see("Now bring in a crowd")
+    click("Preview task")
+    expect(page.frame_locator("iframe").locator(".choose img")).to_have_count(9)
+    click("Close")
+
+    project = Project(server.url, 0)
+    project.slug, project.root = "my-photos", f"{server.url}/api/projects/my-photos"
+    assert project.get("/contributors")["total"] == 0
+    project.teach(range(20), ids="{}.png")
+    even = project.clusters()["0.png"]
+    see("Yes to “Even?”, no to “Odd?”")
+    see("No estimator is running")
+    page.get_by_label(f"Name of cluster {even}").fill("Reds")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("columnheader", name="Reds")).to_be_visible()
+    click("Pause")
+    see("Paused")
+    assert project.ask()["status"] == "wait"
+    click("Resume")
+
+    go("Check")
+    page.get_by_label("Items to place").fill("4")
+    click("Start a new audit")
+    for place in range(1, 5):
+        see(f"Item {place} of 4")
+        shown = project.get("/audit")["to_place"][0]["id"]
+        page.locator(".option").nth(project.clusters()[shown] ^ (place == 1)).click()
+    see("1 wrong of 4")
+    page.get_by_title("1.png", exact=True).click()
+    see("5 of 5 said yes to “Odd?”")
+    page.get_by_label("Pin to a cluster").select_option(label="Reds")
+    see("You pinned it to Reds")
+    assert_usable(page)
+    click("Close")
+
+    go("Contributors")
+    click("Set aside: teacher-0")
+    click("Bring back: teacher-0")
+    expect(page.get_by_role("button", name="Set aside: teacher-0")).to_be_visible()
+
+    go("Settings")
+    page.get_by_label("Budget").fill("2000")
+    click("Save settings")
+    see("Settings saved")
+    click("Retire: Nice?")
+    page.get_by_label("New question").fill("Round?")
+    click("Add question")
+    expect(page.get_by_label("Question 4")).to_have_value("Round?")
+    assert project.get()["budget"] == 2000
+    assert [q["retired"] for q in project.get()["questions"]] == [False, False, True, False]
+
+    go("Files")
+    page.get_by_label("Choose an answers file").set_input_files(
+        file("a.csv", b"foto;urteil\n3.png;ja\n")
+    )
+    page.get_by_label("Item column").select_option(label="foto")
+    page.get_by_label("Answer column").select_option(label="urteil")
+    page.get_by_label("Question answered").select_option(label="Odd?")
+    assert_usable(page)
+    click("Import")
+    see("Added 1 answer")
+    with page.expect_download() as download:
+        go("Results as CSV")
+    rows = csv.DictReader(download.value.path().read_text().splitlines())
+    assert {row["item"] for row in rows if row["name"] == "Reds"} == {
+        f"{n}.png" for n in (1, *range(0, 20, 2))
+    }
+
+    go("Settings")
+    click("Close project")
+    expect(page.get_by_role("button", name="Reopen")).to_be_visible()
+    click("Delete project")
+    page.get_by_label("to confirm").fill("my-photos")
+    click("Delete for good")
+    expect(page.get_by_role("heading", name="Projects", exact=True)).to_be_visible()
+    assert project.request("GET").status_code == 404
+    click("Sign out")
+    expect(page.get_by_label("Owner's token")).to_be_visible()
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (320, "dark")])
+def test_every_page_is_usable_and_shows_hostile_text_as_text(new_page, make, width, scheme):
+    project, page = make(20, title=HOSTILE), new_page(width, color_scheme=scheme)
+    project.teach(range(20))
+    ok(project.answer(project.task(HOSTILE), yes=[]))
+    project.send("POST", "/items", [{"id": "item-0", "text": HOSTILE + "x" * 200}])
+    project.change(cluster_names={0: HOSTILE}, questions=[{"key": "odd", "text": HOSTILE}])
+    page.goto(f"{project.url}/dashboard#token={TOKEN}")
+    expect(page.get_by_role("heading", name=HOSTILE).first).to_be_visible()
+    assert TOKEN not in page.url
+    for tab, sign in TABS.items():
+        page.goto(f"{project.url}/dashboard#/p/{project.slug}/{tab}")
+        expect(page.locator("[aria-current]")).to_have_text(tab.title())
+        expect(page.locator(sign).first).to_be_visible()
+        assert page.locator("img[src=x]").count() == 0
+        assert_usable(page)
+    page.goto(f"{project.url}/dashboard#/p/nothing")
+    expect(page.get_by_text("There is no project")).to_be_visible()

@@ -1,0 +1,113 @@
+import gzip
+from contextlib import contextmanager
+from urllib.parse import parse_qs
+
+from playwright.sync_api import expect
+
+from tests.browser.support import assert_usable, site, solve
+from tests.support import http, ok
+
+HOSTILE_CSS = """
+form div div, form button, form h2, form span {
+  display: none !important; color: white !important; font-size: 60px !important;
+}
+form > button { display: block !important; color: black !important; font-size: 16px !important; }
+.crowdsift { --crowdsift-accent: rgb(120, 0, 90); }
+"""
+HOST_SCRIPT = """
+window.heard = [];
+window.onPass = (token) => heard.push("callback " + token);
+document.addEventListener("crowdsift:state", (event) => heard.push(event.detail.state));
+window.ready = () => (window.second = crowdsift.render("later", { project: document.body.id }));
+"""
+
+
+@contextmanager
+def shop(project, query=""):
+    """A form on another origin, with a strict policy and hostile styles. It checks the token."""
+    body = f"""<!doctype html><html lang="en"><title>Shop</title>
+        <meta name="viewport" content="width=device-width">
+        <link rel="stylesheet" href="/host.css"><script src="/host.js"></script>
+        <script src="{project.url}/widget.js{query}" async></script><body id="{project.slug}">
+        <form method="post"><div class="crowdsift" data-project="{project.slug}"
+        data-callback="onPass"></div><button>Order</button></form><form><div id="later"></div></form>"""
+    allowed = "; ".join(f"{kind}-src 'self' {project.url}" for kind in ("script", "connect", "img"))
+    policy = f"default-src 'none'; style-src 'self'; {allowed}; require-trusted-types-for 'script'"
+    files = {"/host.css": ("text/css", HOSTILE_CSS), "/host.js": ("text/javascript", HOST_SCRIPT)}
+
+    def respond(request):
+        kind, text = files.get(request.path, ("text/html", body))
+        if request.command == "POST":
+            form = parse_qs(request.body.decode())
+            assert form["crowdsift-response"] == form["g-recaptcha-response"]
+            fields = {
+                "secret": project.created["site_secret"],
+                "response": form["crowdsift-response"],
+            }
+            kind, text = "text/plain", http.post(f"{project.url}/siteverify", data=fields).text
+        return 200, {"Content-Type": kind, "Content-Security-Policy": policy}, text.encode()
+
+    with site(respond) as url:
+        yield url
+
+
+def attempt(widget, correctly):
+    widget.get_by_role("checkbox").click()
+    expect(widget).not_to_have_attribute("data-state", "loading")
+    while widget.get_attribute("data-state") == "challenge":
+        solve(widget, correctly)
+    return widget.get_attribute("data-state")
+
+
+def test_the_script_is_small(server):
+    assert len(gzip.compress(ok(http.get(f"{server.url}/widget.js")).content)) <= 10_000
+
+
+def test_fail_then_pass_on_a_hostile_page_of_another_origin(new_page, make):
+    project, page = make(100), new_page(320)
+    project.give_known(range(40))
+    with shop(project) as url:
+        project.change(allowed_origins=[url])
+        page.goto(url)
+        widget = page.locator(".crowdsift")
+        widget.get_by_role("checkbox").click()
+        expect(widget.locator(".ask")).to_have_css("background-color", "rgb(120, 0, 90)")
+        expect(widget.locator(".choose").first).to_have_css("font-size", "16px")
+        assert_usable(page)
+        page.evaluate("crowdsift.reset()")
+        assert attempt(widget, correctly=False) == "failed"
+        assert project.get()["answers"] == 0
+        assert attempt(widget, correctly=True) == "passed"
+        token = page.evaluate("crowdsift.getResponse()")
+        assert page.evaluate("heard")[-3:] == ["challenge", "passed", f"callback {token}"]
+        assert not page.context.cookies()
+        page.get_by_role("button", name="Order").click()
+        expect(page.locator("body")).to_contain_text('"success":true')
+        expect(page.locator("body")).to_contain_text('"hostname":"localhost"')
+    assert project.get()["answers"] == 10
+
+
+def test_several_widgets_reset_and_expiry_on_a_closed_project(page, make):
+    project = make()
+    project.change(state="closed")
+    with shop(project, "?onload=ready") as url:
+        page.clock.install()
+        page.goto(url)
+        first, second = page.locator(".crowdsift"), page.locator("#later")
+        assert attempt(first, True) == attempt(second, True) == "passed"
+        page.evaluate("crowdsift.reset(second)")
+        assert page.evaluate("[0, 1].map((id) => crowdsift.getResponse(id) !== '')") == [
+            True,
+            False,
+        ]
+        page.clock.fast_forward(121_000)
+        expect(first).to_have_attribute("data-state", "expired")
+        expect(first.locator("[name=crowdsift-response]")).to_have_value("")
+
+
+def test_explicit_rendering_on_an_origin_that_is_not_allowed(page, make):
+    project = make(allowed_origins=["https://elsewhere.example"])
+    with shop(project, "?render=explicit&onload=ready") as url:
+        page.goto(url)
+        assert attempt(page.locator("#later"), True) == "error"
+        expect(page.get_by_role("checkbox")).to_have_count(1)
