@@ -19,7 +19,7 @@ def assert_usable(page):
     serious = [
         (v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")
     ]
-    assert not serious
+    assert not serious, serious
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 

@@ -30,7 +30,8 @@ def shop(project, query=""):
         <link rel="stylesheet" href="/host.css"><script src="/host.js"></script>
         <script src="{project.url}/widget.js{query}" async></script><body id="{project.slug}">
         <form method="post"><div class="crowdsift" data-project="{project.slug}"
-        data-callback="onPass"></div><button>Order</button></form><form><div id="later"></div></form>"""
+        data-callback="onPass"></div><button>Order</button></form>
+        <form><div id="later"></div></form>"""
     allowed = "; ".join(f"{kind}-src 'self' {project.url}" for kind in ("script", "connect", "img"))
     policy = f"default-src 'none'; style-src 'self'; {allowed}; require-trusted-types-for 'script'"
     files = {"/host.css": ("text/css", HOSTILE_CSS), "/host.js": ("text/javascript", HOST_SCRIPT)}

@@ -89,6 +89,15 @@ def in_zip(path: Path) -> Iterator[Contents]:
         raise InputError(f"The zip is damaged ({quoted(error, 200)}). Make it again.") from None
 
 
+def unpacked_size(path: Path) -> int:
+    """0 for what is not a zip."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return sum(entry.file_size for entry in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+        return 0
+
+
 def _name(entry: zipfile.ZipInfo) -> str:
     name = entry.filename
     if not entry.flag_bits & _UTF8_FLAG:

@@ -45,7 +45,7 @@ async def offloaded(heavy: bool, job: Callable[..., Result], *arguments: Any) ->
 def _work() -> None:
     if bind := processes.die_with_parent(signal.SIGKILL):
         bind()
-    os.nice(15)
+    os.nice(8)
     job, arguments = pickle.load(sys.stdin.buffer)
     try:
         with threadpool_limits(1):

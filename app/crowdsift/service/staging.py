@@ -25,6 +25,8 @@ from crowdsift.store.projects import Project
 Progress = Callable[[int, int | None], object]  # done, and the total if it is known
 Entry = TypeVar("Entry")
 
+_LIGHT_BYTES = 2**19
+
 
 def no_progress(done: int, total: int | None) -> None:
     pass
@@ -146,10 +148,10 @@ def _is_zip(source: Source) -> bool:
 
 
 def is_heavy(sources: list[Source]) -> bool:
-    """Whether reading may take long. A zip or a picture can be large however small its file."""
+    """Whether reading takes long enough to be worth a process."""
     size = sum(source.path.stat().st_size for source in sources)
-    return size > 2**19 or any(
-        source.name and _head(source).startswith(b"PK") for source in sources
+    return (
+        size > _LIGHT_BYTES or sum(archives.unpacked_size(s.path) for s in sources) > _LIGHT_BYTES
     )
 
 
