@@ -138,6 +138,10 @@ def test_everything_works_under_a_sub_path(page, make):
         page.goto(f"{proxy}/tools/sift/docs")
         expect(page.get_by_text("/next-task")).to_be_visible()
         assert_usable(page)
+        page.get_by_text("/healthz").first.click()
+        page.get_by_role("button", name="Try it out").click()
+        with page.expect_response(f"{proxy}/tools/sift/healthz"):
+            page.get_by_role("button", name="Execute").click()
 
 
 def test_every_language_has_every_message():

@@ -12,7 +12,7 @@ from crowdsift.cli.terminal import progress_bar, readable, say, writable
 from crowdsift.errors import InputError
 from crowdsift.files.items import ItemColumns
 from crowdsift.files.writing import Format
-from crowdsift.service import exporting, importing
+from crowdsift.service import exporting, importing, insight
 from crowdsift.service.hub import Hub
 from crowdsift.service.staging import Source
 from crowdsift.settings import load_settings
@@ -70,6 +70,8 @@ def export(data_dir: Path | None, slug: str, what: str, form: Format, output: Pa
     }
 
     async def write(hub: Hub) -> None:
+        if what != "answers":  # there may be no estimator running
+            await insight.refit_if_behind(hub, slug)
         start = (
             tables[what](hub, slug, form)
             if what in tables

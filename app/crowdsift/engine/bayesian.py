@@ -3,7 +3,7 @@
 import numpy as np
 
 from crowdsift.engine.answers import Answers
-from crowdsift.engine.arrays import Floats, Ints
+from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints
 from crowdsift.engine.beliefs import Beliefs, expected_gains
 from crowdsift.engine.chooser import Choice
 from crowdsift.engine.estimate import Estimate
@@ -18,6 +18,7 @@ _EXPLORING_ANSWERS = 20
 PILOT_SHARE = 0.5
 # Small enough that "least asked, then at random" only ever breaks ties in the gain.
 _TIE_BREAK = 1e-12
+_MANY = 1024
 
 
 class BayesianChooser(PilotChooser):
@@ -37,8 +38,18 @@ class BayesianChooser(PilotChooser):
         super().record(answers)
         self._beliefs.learn(answers)
 
-    def _score(self, items: Ints) -> Floats:
+    def _gains(self, items: Ints) -> tuple[Floats, Floats]:
+        copies: Ints | slice = slice(None)
+        if len(items) >= _MANY:
+            # Items with no answer are all alike, and in a large project they are most.
+            blank = ~self._counts.total[items].any(axis=1) & (self._pins[items] == NO_CLUSTER)
+            stand_ins = np.where(blank, items[blank.argmax()], items)
+            items, copies = np.unique(stand_ins, return_inverse=True)
         gains, impurity = expected_gains(self._beliefs.posterior(items), self._beliefs.rates)
+        return gains[copies], impurity[copies]
+
+    def _score(self, items: Ints) -> Floats:
+        gains, impurity = self._gains(items)
         pending = self._pending(items)[:, None]
         if pending.any():
             gains *= _discount(gains / (impurity + 1e-12), pending)

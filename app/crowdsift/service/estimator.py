@@ -44,6 +44,11 @@ async def health(connection: Connection) -> Health:
     return Health("running" if alive else "absent", seen_at)
 
 
+def _idle_seconds(unfitted: Unfitted) -> float:
+    project, _, now = unfitted
+    return (now - (project.answered_at or project.created_at)).total_seconds()
+
+
 def is_due(unfitted: Unfitted) -> bool:
     project, last, now = unfitted
     if project.ending or (last and project.model_revision > last.model_revision):
@@ -57,7 +62,7 @@ def is_due(unfitted: Unfitted) -> bool:
         return False
     near = near_target(last.expected_error, project.target_error) if last else False
     period = refit_period(project.strategy, fitted_on, project.items, project.budget, near)
-    lull = (now - (project.answered_at or project.created_at)).total_seconds() > _LULL_SECONDS
+    lull = _idle_seconds(unfitted) > _LULL_SECONDS
     return project.answers - fitted_on >= period or lull or age > _STALE_SECONDS
 
 
@@ -88,13 +93,13 @@ class Estimator:
             while True:
                 try:
                     await self._beat()
-                    behind = await self._start_due()
+                    busy = await self._start_due()
                     away = False
                 except DatabaseAway as outage:
                     if not away:
                         logs.event("database away", logging.WARNING, cause=outage.cause)
-                    away, behind = True, False
-                await asyncio.sleep(_BUSY_POLL if behind else _IDLE_POLL)
+                    away, busy = True, False
+                await asyncio.sleep(_BUSY_POLL if busy else _IDLE_POLL)
         finally:
             for work in self._work.values():
                 if work.job:
@@ -123,6 +128,7 @@ class Estimator:
         self._beaten = now
 
     async def _start_due(self) -> bool:
+        """Returns whether answers are coming in."""
         async with self._database.transaction() as connection:
             behind = await estimates.unfitted(connection)
         now = time.monotonic()
@@ -132,7 +138,7 @@ class Estimator:
             if busy < _AT_ONCE and not work.running and now >= work.not_before:
                 work.started = now
                 work.job = asyncio.create_task(self._refit(unfitted, work))
-        return bool(behind)
+        return any(_idle_seconds(unfitted) < _LULL_SECONDS for unfitted in behind)
 
     async def _refit(self, unfitted: Unfitted, work: _Work) -> None:
         project = unfitted.project

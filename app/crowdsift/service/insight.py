@@ -29,6 +29,13 @@ async def refit_now(hub: Hub, slug: str) -> None:
         await refit(hub.database, hub.shelf, project.id, AnswerCopy(), serving=True)
 
 
+async def refit_if_behind(hub: Hub, slug: str) -> None:
+    project, _, published = await hub.latest(slug)
+    fitted = published and (published.entry.answers, published.entry.model_revision)
+    if project.answers and fitted != (project.answers, project.model_revision):
+        await refit_now(hub, slug)
+
+
 async def overview(hub: Hub, slug: str) -> dict[str, Any]:
     project, questions, published = await hub.latest(slug)
     async with hub.database.transaction() as connection:

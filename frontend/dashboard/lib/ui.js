@@ -8,7 +8,7 @@ export function toast(message, isError = false) {
   const box = document.getElementById("toast");
   box.replaceChildren(el("p", { class: isError ? "bad" : "" }, message));
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => box.replaceChildren(), isError ? 10000 : 3000);
+  toastTimer = setTimeout(() => box.replaceChildren(), 3000 + 60 * message.length);
 }
 
 export const announceChange = () => dispatchEvent(new Event("changed"));

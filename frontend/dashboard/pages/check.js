@@ -64,7 +64,7 @@ export async function checkTab(context) {
     return audit ? auditResult(context, audit) : [];
   }, 30);
   const size = el("input", { name: "size", type: "number", min: 1, max: 1000, value: 30, required: true });
-  const start = form("Start a new audit", async (values) => placeItems(context, await api.post("/audit", values)), field("Items to place", size));
+  const start = form("Start a new audit", async (values) => placeItems(context, await api.post("/audit", values)), el("div", { class: "short" }, field("Items to place", size)));
   const uncertain = live(async () => {
     const page = await api.get("/items", { order: "uncertain", limit: 24 });
     return gallery(context, page.items, { captions: true });

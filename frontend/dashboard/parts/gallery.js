@@ -24,7 +24,8 @@ export function wholeItem(item) {
 export function gallery(context, items, { captions = false } = {}) {
   function caption(item) {
     if (item.cluster === null) return "No cluster yet";
-    return `${clusterName(context.project, item.cluster)} · ${item.pinned ? "pinned" : percent(item.confidence)}`;
+    const sureness = item.pinned ? "Pinned" : `${percent(Math.min(item.confidence, 0.9999))} sure`;
+    return [el("b", {}, clusterName(context.project, item.cluster)), " ", sureness];
   }
   const thumb = (item) =>
     el(

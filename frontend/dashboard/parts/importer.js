@@ -23,7 +23,7 @@ const KINDS = {
   },
 };
 
-// Pairs of a file and its name, with the contents of any folders.
+// Pairs of a file and its name, with the pictures in any folders.
 async function dropped(transfer) {
   async function walk(entry) {
     if (entry.name.startsWith(".") || /^(__MACOSX|thumbs\.db|desktop\.ini)$/i.test(entry.name)) return [];
@@ -33,7 +33,7 @@ async function dropped(transfer) {
     for (let some; (some = await new Promise((...settle) => reader.readEntries(...settle))).length; ) {
       for (const child of some) found.push(...(await walk(child)));
     }
-    return found;
+    return found.filter(([file]) => file.type.startsWith("image/") || /\.hei[cf]$/i.test(file.name));
   }
   const entries = [...transfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
   if (!entries.length) return [...transfer.files].map((file) => [file, file.name]);
@@ -73,14 +73,16 @@ export function importer(context, what, extraFields = () => ({})) {
       patch(status, [hint(share < 1 ? "Uploading…" : "Checking and importing…"), el("progress", { "aria-label": "Import", value: share < 1 ? share : null })]);
     showProgress(0);
     const done = await upload(`${context.api.root}/${what}`, body, showProgress).finally(() => patch(status, []));
-    patch(status, el("p", { class: "notice good" }, [kind.summary(done), ...done.notes].join(" ")));
-    toast(kind.summary(done));
+    const outcome = [kind.summary(done), ...done.notes].join(" ");
+    patch(status, el("p", { class: "notice good" }, outcome));
+    toast(outcome);
     announceChange();
   }
 
   async function start(files) {
     try {
-      if (files.length) await send(files, {});
+      if (!files.length) throw new Error("There is no file to import in that.");
+      await send(files, {});
     } catch (error) {
       if (error.data?.preview) chooseColumns(context, what, error, (fields) => send(files, fields));
       else patch(status, problem(error.status ? `${error.message} Nothing was imported.` : error.message));
@@ -89,7 +91,7 @@ export function importer(context, what, extraFields = () => ({})) {
 
   const input = el("input", { type: "file", multiple: what === "items", class: "unseen" });
   input.onchange = () => {
-    start([...input.files].map((file) => [file, file.name]));
+    if (input.files.length) start([...input.files].map((file) => [file, file.name]));
     input.value = "";
   };
   const zone = el(
