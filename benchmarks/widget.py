@@ -56,7 +56,7 @@ def main() -> None:
     visits = options(__doc__, visits=1000).visits
     with scratch_server() as server:
         crowd = SimulatedCrowd(SCENARIOS["model2"], np.random.default_rng(0))
-        remote = Remote(server.url, TOKEN, crowd, budget=10_000)
+        remote = Remote(server.url, TOKEN, crowd, budget=10_000, screening=True)
         # The checks are what a crowd has settled. The owner gives none.
         remote.drive(Habits(8, 600))
         remote.call("POST", "/estimate")

@@ -122,7 +122,7 @@ def test_a_pin_holds_against_the_answers(method):
 def test_a_stored_estimate_comes_back_whole():
     _, answers = asked_evenly(THREE, 4)
     estimate = fit(replace(answers, contributor=answers.contributor % 4), 3, "bayesian", rng())
-    fitted = Fitted(estimate, np.array([0.5, np.nan]), np.zeros((0, 3), dtype=int))
+    fitted = Fitted(estimate, np.array([0.5, np.nan]), *np.zeros((2, 0, 3), dtype=int))
     back = unpack(pack(fitted))
     assert back.estimate.mixture.blur == estimate.mixture.blur
     assert back.estimate.expected_error == estimate.expected_error

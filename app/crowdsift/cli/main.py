@@ -1,5 +1,6 @@
 """The `crowdsift` command. Each command imports its own work, so that --help is quick."""
 
+import gc
 import os
 import signal
 import sys
@@ -41,6 +42,8 @@ def main() -> None:
     # The engine's matrices are small, and more threads only fight over the cores.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # Reading a table makes millions of short-lived rows, which need no collecting.
+    gc.set_threshold(20_000)
     # Leave through every `finally`, so that what a command started is stopped.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:

@@ -24,7 +24,7 @@ def softmax(log_weights: Floats) -> tuple[Floats, Floats]:
     peak = log_weights.max(axis=1, keepdims=True)
     weights = log_weights - peak
     np.exp(weights, out=weights)
-    total = weights.sum(axis=1, keepdims=True)
+    total = weights @ np.ones((weights.shape[1], 1), weights.dtype)  # quicker than a sum
     weights /= total
     return weights, (peak + np.log(total))[:, 0]
 

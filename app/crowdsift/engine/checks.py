@@ -1,5 +1,6 @@
 """Check items: (item, question) pairs whose answer is known, and what getting them right shows."""
 
+from collections import Counter, defaultdict
 from typing import Literal
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from crowdsift.engine.answers import Counts
 from crowdsift.engine.arrays import Ints
 from crowdsift.engine.estimate import Estimate
+from crowdsift.engine.seen import SeenPairs
 
 # A pair is settled when the item's cluster is sure, the cluster's answer is plain, and those
 # who were asked about this very pair agreed.
@@ -17,6 +19,9 @@ _AGREEMENT = 0.9
 _MOST_KEPT = 300
 # With fewer known yeses or noes than this, a grid could not draw its checks freely.
 LEAST_KNOWN = 4
+# Adaptive asking leaves a clear item long before it is settled. So while known pairs are few,
+# the most promising ones are asked a few more times after each refit.
+_PROMISING, _MOST_PROMISING, _ENOUGH_KNOWN, _CONFIRMATIONS = 0.8, 16, 12, 3
 
 CHALLENGE_CHECKS = 4
 SCREENING_CHECKS = 2
@@ -30,14 +35,23 @@ _SCREENING_SHARE = 0.35
 
 def settled_pairs(counts: Counts, estimate: Estimate) -> Ints:
     """Rows of (item, question, answer) that the crowd has settled, the clearest of each kind."""
-    items = np.flatnonzero(estimate.confidence >= _SURE)
+    return _agreed_pairs(counts, estimate, _SURE, _LEAST_ANSWERS, _MOST_KEPT)
+
+
+def promising_pairs(counts: Counts, estimate: Estimate) -> Ints:
+    """Rows like those of `settled_pairs`, which a few more answers are likely to settle."""
+    return _agreed_pairs(counts, estimate, _PROMISING, 1, _MOST_PROMISING)
+
+
+def _agreed_pairs(counts: Counts, estimate: Estimate, sure: float, least: int, most: int) -> Ints:
+    items = np.flatnonzero(estimate.confidence >= sure)
     rows = [np.empty((0, 3), dtype=np.int64)]
     for question, profile in enumerate(estimate.mixture.profiles.T):
         yes, total = counts.yes[items, question], counts.total[items, question]
         for answer, agreeing, plain in ((1, yes, profile), (0, total - yes, 1 - profile)):
-            settled = (total >= _LEAST_ANSWERS) & (agreeing >= _AGREEMENT * total)
+            settled = (total >= least) & (agreeing >= _AGREEMENT * total)
             found = items[settled & (plain[estimate.labels[items]] >= _PLAIN)]
-            found = found[np.argsort(estimate.difficulty[found], kind="stable")[:_MOST_KEPT]]
+            found = found[np.argsort(estimate.difficulty[found], kind="stable")[:most]]
             rows.append(np.column_stack(np.broadcast_arrays(found, question, answer)))
     return np.concatenate(rows)
 
@@ -45,13 +59,27 @@ def settled_pairs(counts: Counts, estimate: Estimate) -> Ints:
 class KnownAnswers:
     """The pools that checks are drawn from. What the owner gave overrules the crowd."""
 
-    def __init__(self, settled: Ints, given: Ints) -> None:
+    def __init__(self, settled: Ints, promising: Ints, given: Ints) -> None:
         rows = np.concatenate([given.reshape(-1, 3), settled.reshape(-1, 3)])
         rows = rows[np.unique(rows[:, :2], axis=0, return_index=True)[1]]
         self.pools = {
             question: [rows[(rows[:, 1] == question) & (rows[:, 2] == a), 0] for a in (0, 1)]
             for question in np.unique(rows[:, 1]).tolist()
         }
+
+        self._unconfirmed: dict[int, Counter[int]] = defaultdict(Counter)
+        for item, question, answer in promising.tolist():
+            pools = self.pools.get(question, [rows[:0, 0]] * 2)
+            if len(pools[answer]) < _ENOUGH_KNOWN and not any(item in pool for pool in pools):
+                self._unconfirmed[question][item] = _CONFIRMATIONS
+
+    def to_confirm(self, question: int, count: int, seen: SeenPairs) -> list[int]:
+        """Up to `count` items to ask about, in order to have more checks."""
+        left = self._unconfirmed[question]
+        wanted = np.array([item for item, times in left.most_common() if times], dtype=np.int64)
+        items: list[int] = wanted[~seen.has(wanted, question)][:count].tolist()
+        left.subtract(items)
+        return items
 
     def can_check(self, question: int) -> bool:
         return min(map(len, self.pools.get(question, [()]))) >= LEAST_KNOWN

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import count, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from crowdsift.files.writing import restore
 Numbers = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 
-_BATCH = 2000
+_BATCH = 500
 
 
 class Coded(NamedTuple):
@@ -147,9 +148,11 @@ def _collect(table: Table, layout: Layout) -> tuple[Numbers, dict[int, Coded]]:
     while batch := list(islice(table.rows, _BATCH)):
         if (total := total + len(batch)) > limits.FILE_ROWS:
             raise TooLarge(f"A file may have up to {limits.FILE_ROWS:,} rows. Split it.")
-        parts[-1].append(np.array([number for number, _ in batch], dtype=np.int32))
+        numbers, rows = zip(*batch, strict=True)
+        parts[-1].append(np.array(numbers, dtype=np.int32))
         for column, index in indexes.items():
-            parts[column].append(np.array([index[row[1][column]] for row in batch], dtype=np.int32))
+            codes = map(index.__getitem__, map(itemgetter(column), rows))
+            parts[column].append(np.fromiter(codes, np.int32, len(rows)))
     columns = {c: Coded(list(index), np.concatenate(parts[c])) for c, index in indexes.items()}
     return np.concatenate(parts[-1]), columns
 

@@ -1,8 +1,10 @@
 """From bytes to lines of text, whichever way the file was saved."""
 
 import codecs
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import charset_normalizer
@@ -81,12 +83,21 @@ def _legacy_encoding(path: Path, line: int) -> str:
 
 def read_lines(path: Path, encoding: str) -> Iterator[str]:
     """Lines with their endings. NULs and stray byte-order marks are never content."""
+    return chain.from_iterable(_blocks_of_lines(path, encoding))
+
+
+def _blocks_of_lines(path: Path, encoding: str) -> Iterator[Iterable[str]]:
     try:
         with path.open(encoding=encoding, newline="") as file:
-            while line := file.readline(limits.LINE_CHARS + 1):
-                if len(line) > limits.LINE_CHARS:
+            while block := file.read(1 << 14):
+                rest = file.readline(limits.LINE_CHARS + 1)
+                if len(rest) > limits.LINE_CHARS:
                     raise TooLarge(f"A line has more than {limits.LINE_CHARS:,} characters.")
-                yield line.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
+                block += rest
+                lines: Iterable[str] = io.StringIO(block, newline="")
+                if any(stray in block for stray in "\0\ufeff\x1a"):
+                    lines = (x.replace("\0", "").lstrip("\ufeff").rstrip("\x1a") for x in lines)
+                yield lines
     except (UnicodeError, LookupError) as error:
         raise undecodable(path, encoding, error) from None
 

@@ -178,11 +178,14 @@ def _table(
         raise TooLarge(f"A table may have up to {limits.FILE_COLUMNS:,} columns.")
 
     def evened(rows: Iterator[Row]) -> Iterator[Row]:
-        for line, cells in rows:
+        for row in rows:
+            line, cells = row
             # Files that were joined together repeat their header.
-            if _is_blank(cells) or cells == raw_header:
+            if cells == raw_header:
                 continue
-            if len(cells) != width:
+            if len(cells) == width and cells[0].strip():
+                yield row
+            elif not _is_blank(cells):
                 if width == 1 and separator:
                     cells = [separator.join(cells).rstrip(separator)]
                 elif kind == "text" and not _is_blank(cells[width:]):
@@ -190,8 +193,7 @@ def _table(
                         f"Line {line} has {len(cells)} cells, but the header has {width}. "
                         f"Put quotes around a cell that holds {separator!r}."
                     )
-                cells = (cells + [""] * width)[:width]
-            yield line, cells
+                yield line, (cells + [""] * width)[:width]
 
     sample = list(evened(iter(head[index + 1 :])))
     return Table(header, sample, chain(sample, evened(rest)), kind)

@@ -78,4 +78,6 @@ async def known_answers(
     connection: Connection, project_id: int, published: Published | None
 ) -> KnownAnswers:
     given = np.array(await items.known(connection, project_id), dtype=np.int64)
-    return KnownAnswers(published.fitted.settled if published else given[:0], given)
+    if published is None:
+        return KnownAnswers(given[:0], given[:0], given)
+    return KnownAnswers(published.fitted.settled, published.fitted.promising, given)

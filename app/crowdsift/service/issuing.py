@@ -15,7 +15,7 @@ from crowdsift.store.serving import Person, Task
 
 _WIDGET_TILES = 9
 # A question gets known items only by being asked, so some first grids may go unchecked.
-_FREE_FIRST_GRIDS = 0.2
+_FREE_FIRST_GRIDS = 0.1
 _rng = np.random.default_rng()
 
 
@@ -88,7 +88,14 @@ def _choose(
     if batch.room <= 0:
         return NoTask("wait")
     choice = ledger.picker.choose(int(min(size, batch.room)), seen, questions)
-    return choice or NoTask("wait" if ledger.has_outgrown_picker else "exhausted")
+    if choice is None:
+        return NoTask("wait" if ledger.has_outgrown_picker else "exhausted")
+    if order.shown is None and not batch.project.screening:
+        return choice
+    # Where checks are wanted, up to a third of a grid goes to settling some.
+    extra = ledger.known.to_confirm(choice.question, len(choice.items) // 3, seen)
+    items = list(dict.fromkeys([*extra, *choice.items.tolist()]))
+    return Choice(choice.question, np.array(items[: len(choice.items)]))
 
 
 def _checks(batch: Batch, choice: Choice, count: int, seen: SeenPairs) -> dict[int, bool]:

@@ -31,6 +31,7 @@ class Fitted:
     estimate: Estimate
     reliability: Floats  # [contributor]; NaN for one with no answer
     settled: Ints  # rows of (item, question, answer)
+    promising: Ints  # likewise
 
 
 def pack(fitted: Fitted) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crowdsift.engine.answers import Answers
-from crowdsift.engine.checks import settled_pairs
+from crowdsift.engine.checks import promising_pairs, settled_pairs
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.fitting import fit
 from crowdsift.engine.reliability import reliabilities
@@ -67,8 +67,9 @@ def _fit(
         if len(judged):
             present = np.flatnonzero(np.bincount(judged.contributor))
             reliability[present] = reliabilities(judged, estimate)[present]
-    settled = settled_pairs(counted.counts(), estimate)
-    return pack(Fitted(estimate, reliability, settled))
+    counts = counted.counts()
+    pairs = settled_pairs(counts, estimate), promising_pairs(counts, estimate)
+    return pack(Fitted(estimate, reliability, *pairs))
 
 
 async def _publish(
