@@ -1,12 +1,11 @@
 """The service under load, with durable commits and the estimator running."""
 
 import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import httpx
 import numpy as np
@@ -27,17 +26,6 @@ def _project(server: Server, items: int, later: int = 0) -> Remote:
     """Six clusters and eight questions. The crowd also knows the items that come later."""
     scenario = SCENARIOS["six"].model_copy(update={"items": items + later})
     return Remote(server.url, TOKEN, SimulatedCrowd(scenario, np.random.default_rng(0)), items)
-
-
-def _floor(server: Server, remote: Remote, seconds: int) -> float:
-    command = sys.executable, str(Path(__file__).with_name("floor.py"))
-    with tempfile.TemporaryDirectory() as folder:
-        floor = Server(Path(folder), server.database_url, command=command)
-        with floor:
-            for length in (2, seconds):
-                traffic = remote.traffic(Habits(_CLIENTS, length), floor.url)
-                uvloop.run(traffic.run())
-    return float(traffic.figures()["cycles_per_second"])
 
 
 def _chore(root: str, name: str) -> float:
@@ -64,59 +52,72 @@ def _during(remote: Remote, rate: float, name: str, pool: ProcessPoolExecutor) -
     return traffic
 
 
-def _measures(seconds: int, many: int, pool: ProcessPoolExecutor) -> Iterator[list[str]]:
-    with scratch_server() as server:
-        remote, runs = _project(server, 10_000, later=100_000), list[Traffic]()
+def _closed_loop(remote: Remote, seconds: float, url: str | None = None) -> Traffic:
+    traffic = remote.traffic(Habits(_CLIENTS, seconds), url)
+    uvloop.run(traffic.run())
+    return traffic
 
-        def figures(run: Callable[[], Traffic]) -> dict[str, Any]:
-            runs.append(run())
-            return runs[-1].figures()
 
-        def rate_of(length: int) -> float:
-            closed = figures(lambda: remote.drive(Habits(_CLIENTS, length)))
-            return float(closed["cycles_per_second"])
+def _rate(traffic: Traffic) -> float:
+    return float(traffic.figures()["cycles_per_second"])
 
-        floor = _floor(server, remote, seconds)
-        rate_of(3)
-        peak = rate_of(seconds)
-        yield [
-            "cycles a second / the floor's",
-            f"{peak:.0f} / {floor:.0f} = {peak / floor:.2f}",
-            "≥ 0.5",
+
+def _ratio(a: float, b: float, unit: str = "") -> str:
+    return f"{a:.0f} / {b:.0f}{unit} = {a / b:.2f}"
+
+
+def _throughput(seconds: int, many: int) -> Iterator[list[str]]:
+    """The three take turns, since a shared machine's speed drifts."""
+    bare = sys.executable, str(Path(__file__).with_name("floor.py"))
+    with (
+        scratch_server() as one,
+        scratch_server() as other,
+        Server(one.folder, one.database_url, command=bare) as floor,
+    ):
+        small, large = _project(one, 10_000), _project(other, many)
+        rates = []
+        for length in (2, *[seconds / 2] * 4):
+            turns = (small, floor.url), (small, None), (large, None)
+            for remote, url in turns:
+                rates.append(_rate(_closed_loop(remote, length, url)))
+                if url is None:  # or its estimator would do this in the next one's turn
+                    remote.call("POST", "/estimate")
+        lowest, usual, largest = np.reshape(rates, (-1, 3))[1:].mean(axis=0)
+        yield ["cycles a second / the floor's", _ratio(usual, lowest), "≥ 0.5"]
+        yield [f"the rate with {many:,} items / with 10,000", _ratio(largest, usual), "≥ 0.7"]
+        memory = [
+            f"{server.peak_megabytes(name):.0f} MB"
+            for server in (one, other)
+            for name in ("worker", "estimating")
         ]
-        before = server.peak_megabytes("worker")
-        flood = figures(lambda: remote.drive(Habits(seconds=seconds, rate=2 * peak)))
-        after, recovered = server.peak_megabytes("worker"), rate_of(seconds // 2)
+        yield ["peak memory of web process and estimator, 10,000 items", ", ".join(memory[:2]), ""]
+        yield [f"the same with {many:,} items", ", ".join(memory[2:]), "< 1 GB"]
+
+
+def _strain(seconds: int, pool: ProcessPoolExecutor) -> Iterator[list[str]]:
+    with scratch_server() as server:
+        remote = _project(server, 10_000, later=100_000)
+        runs = [_closed_loop(remote, 3), _closed_loop(remote, seconds / 2)]
+        peak, before = _rate(runs[-1]), server.peak_megabytes("worker")
+        runs.append(remote.drive(Habits(seconds=seconds, rate=2 * peak)))
+        flood, after = runs[-1].figures(), server.peak_megabytes("worker")
+        runs.append(_closed_loop(remote, seconds / 2))
         yield [
             "arrivals at twice the peak",
             f"{flood['cycles']:,} served, {flood['refused']:,} refused "
-            f"(p99 {flood['refused_p99_ms']} ms), "
-            f"{flood['failures']} failed; {before:.0f} MB grew to {after:.0f} MB; "
-            f"then {recovered / peak:.2f} of the peak",
+            f"(p99 {flood['refused_p99_ms']:.0f} ms), {flood['failures']} failed; "
+            f"{before:.0f} MB grew to {after:.0f} MB; then {_rate(runs[-1]) / peak:.2f} of the peak",
             "quick 503s, bounded memory, recovery",
         ]
-        quiet = figures(lambda: remote.drive(Habits(seconds=seconds, rate=peak / 2)))["p99_ms"]
+        runs.append(remote.drive(Habits(seconds=seconds, rate=peak / 2)))
+        quiet = runs[-1].figures()["p99_ms"]
         for name in ("a refit", "a full export", "a 100,000-item import"):
-            busy = figures(lambda: _during(remote, peak / 2, name, pool))  # noqa: B023
-            measured = f"{busy['p99_ms']} / {quiet} ms = {busy['p99_ms'] / quiet:.2f}"
-            yield [
-                f"p99 at half the peak during {name} ({busy['seconds']:.0f} s) / quiet",
-                measured,
-                "≤ 3",
-            ]
+            runs.append(_during(remote, peak / 2, name, pool))
+            busy = runs[-1].figures()
+            what = f"p99 at half the peak during {name} ({busy['seconds']:.0f} s) / quiet"
+            yield [what, _ratio(busy["p99_ms"], quiet, " ms"), "≤ 3"]
         if not (books := remote.books(*runs))["balanced"]:
             raise SystemExit(f"The books do not balance: {books}")
-    with scratch_server() as server:
-        remote = _project(server, many)
-        remote.drive(Habits(_CLIENTS, 3))
-        large = remote.drive(Habits(_CLIENTS, 2 * seconds)).figures()["cycles_per_second"]
-        yield [
-            f"rate with {many:,} items / with 10,000",
-            f"{large:.0f} / {peak:.0f} = {large / peak:.2f}",
-            "≥ 0.7",
-        ]
-        memory = [f"{server.peak_megabytes(name):.0f} MB" for name in ("worker", "estimating")]
-        yield ["its peak memory: web process, estimator", ", ".join(memory), "< 1 GB"]
 
 
 def main() -> None:
@@ -124,7 +125,8 @@ def main() -> None:
     allow_many_connections()
     with ProcessPoolExecutor(1) as pool:
         pool.submit(_chore, "", "").result()
-        table(["measure", "measured", "target"], _measures(chosen.seconds, chosen.items, pool))
+        rows = chain(_throughput(chosen.seconds, chosen.items), _strain(chosen.seconds, pool))
+        table(["measure", "measured", "target"], rows)
 
 
 if __name__ == "__main__":

@@ -64,10 +64,15 @@ def main() -> None:
         small, large = (
             write_csv(answers_on(n, 10 * n), Path(folder, f"{n}.csv")) for n in (10_000, 100_000)
         )
-        tenth, ours = (
-            _process(*COMMAND, "cluster", f, "--clusters", "2")[0] for f in (small, large)
-        )
-        theirs, said = _process(sys.executable, "-c", _DAWID_SKENE, large)
+        commands: list[tuple[str | Path, ...]] = [
+            (*COMMAND, "cluster", small, "--clusters", "2"),
+            (*COMMAND, "cluster", large, "--clusters", "2"),
+            (sys.executable, "-c", _DAWID_SKENE, large),
+        ]
+        # In turns, since a shared machine's speed drifts.
+        rounds = [[_process(*command) for command in commands] for _ in range(3)]
+    tenth, ours, theirs = (sorted(runs[i][0] for runs in rounds)[1] for i in range(3))
+    fit_alone = sorted(float(runs[2][1].split()[-1]) for runs in rounds)[1]
     rows = [
         _row("`crowdsift cluster` / Dawid-Skene, a million answers", ours, theirs),
         _row("`crowdsift cluster`, a million answers / 100,000", ours, tenth),
@@ -77,7 +82,7 @@ def main() -> None:
         what = f"a `{method}` refit, 100,000 items / 10,000"
         rows.append(_row(what, _refit(100_000, method), _refit(10_000, method)))
     table(["ratio", "time", "peak memory"], rows)
-    print(f"\nDawid-Skene's fit alone took {float(said.split()[-1]):.2f} s of its process's time.")
+    print(f"\nDawid-Skene's fit alone took {fit_alone:.2f} s of its process's time.")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,9 @@
 """The ways a request can fail. Each message says what is wrong and what to do about it."""
 
-from pydantic import ValidationError
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
 
 
 class Problem(Exception):
@@ -41,7 +44,7 @@ def quoted(value: object, length: int = 60) -> str:
     return repr(text if len(text) <= length else text[:length] + "…")
 
 
-def explain(error: ValidationError) -> str:
+def explain(error: "ValidationError") -> str:
     return explain_all([(e["loc"], e["msg"]) for e in error.errors()])
 
 

@@ -22,7 +22,11 @@ def chooser_for(strategy, repeats=8):
     return make_chooser(strategy, answers, estimate, None, rng), estimate
 
 
-@given(st.integers(1, 400), st.integers(1, 30), st.integers(0, 999))
+@given(
+    st.sampled_from([1, 5, 700, 701, 3000, 28_001]),
+    st.sampled_from([1, 9, 800, 40_000]),
+    st.integers(0, 9),
+)
 def test_the_ranking_finds_what_a_full_sort_finds(items, count, seed):
     rng = np.random.default_rng(seed)
     ranking, scores = Ranking(2, items), rng.random((items, 2))

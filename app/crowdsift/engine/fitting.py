@@ -20,7 +20,8 @@ Method = Literal["bayesian", "paper"]
 SAMPLE_SIZE = 4000
 _EVIDENCE_SIZE = 2000
 # Rounds of EM on all items, for what a sample cannot teach: other contributors, and pins.
-_POLISH_STEPS = 8
+# With millions of answers, the sample has taught nearly everything.
+_POLISH_STEPS, _FEWEST_POLISH_STEPS, _POLISHED_ANSWERS = 8, 3, 3_000_000
 
 
 def fit(
@@ -50,8 +51,9 @@ def fit(
             groups=model.groups,
             converged=model.fit.converged,
         )
-        unsampled = np.count_nonzero(labels != NO_CLUSTER) > len(sample)
-        steps = _POLISH_STEPS if unsampled and estimate.crowd.is_known else 0
+        unsampled = int(np.count_nonzero(labels != NO_CLUSTER)) > len(sample)
+        steps = min(_POLISH_STEPS, max(_FEWEST_POLISH_STEPS, _POLISHED_ANSWERS // len(answers)))
+        steps *= unsampled and estimate.crowd.is_known
         estimate = _place_items(estimate, answers, counts, method, steps, None)
     if previous:
         estimate = estimate.numbered_like(previous)

@@ -10,7 +10,8 @@ from crowdsift.engine.chooser import Choice, Chooser
 from crowdsift.engine.seen import SeenPairs
 
 _ANSWERS_PER_ITEM = 24
-_WINDOW = 1024
+_WINDOW, _CANDIDATES = 1024, 20_000
+_SCRAMBLING_PRIME = 2_654_435_761
 # With this many tasks out, a pilot that waited for the first refit would come back far too late.
 _CROWDED = 24
 
@@ -25,9 +26,8 @@ class PilotChooser(Chooser):
     @cached_property
     def _pilot_items(self) -> Ints:
         """The next items to ask in depth, in an order that is the same in every process."""
-        scrambled = np.arange(self.n_items, dtype=np.uint32) * np.uint32(0x9E3779B1)
-        items = np.flatnonzero(self._counts.total.min(axis=1) < self._depth)
-        return items[np.argsort(scrambled[items])[:_WINDOW]]
+        items = np.arange(min(self.n_items, _CANDIDATES)) * _SCRAMBLING_PRIME % self.n_items
+        return items[self._counts.total[items].min(axis=1) < self._depth][:_WINDOW]
 
     def _deepen(self, question: int, size: int, seen: SeenPairs) -> Choice | None:
         items = self._pilot_items
