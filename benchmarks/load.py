@@ -106,7 +106,8 @@ def _strain(seconds: int, pool: ProcessPoolExecutor) -> Iterator[list[str]]:
             "arrivals at twice the peak",
             f"{flood['cycles']:,} served, {flood['refused']:,} refused "
             f"(p99 {flood['refused_p99_ms']:.0f} ms), {flood['failures']} failed; "
-            f"{before:.0f} MB grew to {after:.0f} MB; then {_rate(runs[-1]) / peak:.2f} of the peak",
+            f"{before:.0f} MB grew to {after:.0f} MB; "
+            f"then {_rate(runs[-1]) / peak:.2f} of the peak",
             "quick 503s, bounded memory, recovery",
         ]
         runs.append(remote.drive(Habits(seconds=seconds, rate=peak / 2)))

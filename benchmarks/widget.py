@@ -53,7 +53,7 @@ async def _row(remote: Remote, name: str, visits: int) -> list[object]:
 
 
 def main() -> None:
-    visits = options(__doc__, visits=1000).visits
+    visits = options(__doc__, visits=600).visits
     with scratch_server() as server:
         crowd = SimulatedCrowd(SCENARIOS["model2"], np.random.default_rng(0))
         remote = Remote(server.url, TOKEN, crowd, budget=10_000, screening=True)

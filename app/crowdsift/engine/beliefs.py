@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from crowdsift.engine.answers import Answers
-from crowdsift.engine.arrays import Floats, Ints, chunks, softmax
+from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints, chunks, softmax
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.mixture import hold_pinned
 
@@ -14,25 +14,44 @@ class Beliefs:
         mixture = estimate.mixture.with_questions(answers.n_questions)
         self._crowd = estimate.crowd
         self.rates = mixture.yes_rates()
-        self.log_joint = np.tile(np.log(mixture.prior()).astype(np.float32), (answers.n_items, 1))
+        self._prior = np.log(mixture.prior()).astype(np.float32)
+        # Rows are given out in order of first need, so those never used take no real memory.
+        # Until an item has its own, it shares row 0.
+        self._evidence = np.zeros((answers.n_items + 1, len(self._prior)), dtype=np.float32)
+        self._row = np.zeros(answers.n_items, dtype=np.int32)
+        self._used = 1
         if pins is not None:
-            hold_pinned(self.log_joint, pins)
+            pinned = np.flatnonzero(pins != NO_CLUSTER)
+            ruled_out = np.zeros((len(pinned), len(self._prior)), dtype=np.float32)
+            hold_pinned(ruled_out, pins[pinned])
+            self._evidence[self._own_rows(pinned)] = ruled_out
         self.learn(answers)
+
+    def _own_rows(self, items: Ints) -> Ints:
+        new = items[self._row[items] == 0]
+        if len(new):
+            new = np.unique(new)
+            self._row[new] = self._used + np.arange(len(new))
+            self._used += len(new)
+        return self._row[items]
 
     def learn(self, answers: Answers) -> None:
         if len(answers) < 1000:
-            np.add.at(self.log_joint, answers.item, self.evidence(answers))
+            np.add.at(self._evidence, self._own_rows(answers.item), self.evidence(answers))
             return
         for rows in chunks(len(answers), 1 << 14):
             items, place = np.unique(answers.item[rows], return_inverse=True)
             ones = np.ones(len(place), dtype=np.float32)
             spread = sparse.csc_array((ones, place, np.arange(len(place) + 1)))
-            self.log_joint[items] += spread @ self.evidence(answers[rows])
+            self._evidence[self._own_rows(items)] += spread @ self.evidence(answers[rows])
+
+    def log_joint(self, items: Ints | slice) -> Floats:
+        return self._evidence[self._row[items]] + self._prior
 
     def answer_rates(self, question: Ints, contributor: Ints) -> Floats:
         """The chance of a yes from each contributor, as [answer, state]."""
         rates = self._crowd.yes_rates(self.rates, question, contributor)
-        return rates.reshape(len(question), self.log_joint.shape[1])
+        return rates.reshape(len(question), len(self._prior))
 
     def evidence(self, answers: Answers) -> Floats:
         """log P(answer | state), as [answer, state]."""
@@ -41,7 +60,7 @@ class Beliefs:
         return evidence
 
     def posterior(self, items: Ints | slice) -> Floats:
-        return softmax(self.log_joint[items].astype(float))[0]
+        return softmax(self.log_joint(items).astype(float))[0]
 
 
 def expected_gains(posterior: Floats, rates: Floats) -> tuple[Floats, Floats]:

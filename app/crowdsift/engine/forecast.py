@@ -73,7 +73,7 @@ class _Run:
         self._contributors = estimate.sample.contributor
         rows = int(np.clip(_MOST_CELLS / beliefs.rates.size, 200, _ROWS))
         items = np.resize(rng.permutation(estimate.sample.n_items), rows)
-        self._log_joint = beliefs.log_joint[items].astype(float)
+        self._log_joint = beliefs.log_joint(items).astype(float)
         self._posterior, _ = softmax(self._log_joint)
         # The sample stands for the project, and may be a little easier or harder than it.
         self._scale = float(np.clip(self._error() / estimate.expected_error, 0.5, 2))

@@ -26,7 +26,7 @@ def reliabilities(answers: Answers, estimate: Estimate, contributors: int = 0) -
     lean = np.empty(len(answers))
     for rows in chunks(len(answers), 1 << 14):
         part = answers[rows]
-        others, _ = softmax(beliefs.log_joint[part.item] - beliefs.evidence(part))
+        others, _ = softmax(beliefs.log_joint(part.item) - beliefs.evidence(part))
         lean[rows] = np.einsum("as,as->a", others, rates[part.question]) - middle[part.question]
     said = answers.yes - middle[answers.question]
 
