@@ -61,7 +61,10 @@ SAVED = {
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "NUL": CLEAN.replace("NA", "N\0A"),
     "header case": CLEAN.replace("item,question", " Item ,QUESTION"),
-    **{f"{y}/{n}": spelled(y, n) for y, n in (("Yes", "no"), ("TRUE", "FALSE"), ("1", "-1"))},
+    **{
+        f"{y}/{n}": spelled(y, n)
+        for y, n in (("Yes", "no"), ("TRUE", "FALSE"), ("1", "-1"), ("1.00", "0E+00"))
+    },
     "xlsx": workbook(),
     "json": json.dumps([dict(zip(HEADER, row, strict=True)) for row in ROWS], indent=1),
     "jsonl": "\n".join(json.dumps(dict(zip(HEADER, row, strict=True))) for row in ROWS),

@@ -1,5 +1,6 @@
 """Answers from a table, for imports and for `crowdsift cluster` alike."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ Numbers = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 
 _BATCH = 500
+_WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:[.,]0+)?(?:[eE]\+?0+)?")
 
 
 class Coded(NamedTuple):
@@ -163,8 +165,8 @@ def _same_spelling(said: Coded) -> Coded:
 
     def spell(value: str) -> str:
         value = value.strip()
-        if value.endswith(".0") and value[:-2].lstrip("-").isdigit():
-            value = value[:-2]
+        if whole := _WHOLE_NUMBER.fullmatch(value):
+            value = whole[1]
         return spellings.setdefault(value.casefold(), value)
 
     return said.cleaned(spell)

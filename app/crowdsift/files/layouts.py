@@ -27,8 +27,6 @@ _NAMES = set(_REJECTED).union(*_ITEM, *_QUESTION, *_CONTRIBUTOR, *_ANSWER, {"hit
 YES = {
     "1",
     "+1",
-    "1.0",
-    "1,0",
     "yes",
     "y",
     "true",
@@ -43,9 +41,6 @@ YES = {
 NO = {
     "0",
     "-1",
-    "0.0",
-    "0,0",
-    "-1.0",
     "no",
     "n",
     "false",
@@ -134,7 +129,9 @@ def find_layout(table: Table, choice: AnswerColumns) -> Layout:
 def _yes_no_columns(table: Table) -> set[str]:
     found = set()
     for i, name in enumerate(table.header):
-        values = {cells[i].strip().casefold() for _, cells in table.sample} - {""}
+        values = {cells[i].strip().casefold().removesuffix(".0") for _, cells in table.sample} - {
+            ""
+        }
         if values and values <= YES | NO and not name.startswith("_") and "_gold" not in name:
             found.add(plain_name(name))
     return found - set(_REJECTED)

@@ -96,6 +96,8 @@ class Desk:
         ledger = self.ledger = self.ledger or await Ledger.load(
             self._database, self._shelf, self._slug
         )
+        if any(isinstance(order, Ask) for order in orders):
+            await ledger.pace()
         outcomes: dict[int, Outcome | Exception] = {}
         async with (
             asyncio.timeout(_BATCH_SECONDS),

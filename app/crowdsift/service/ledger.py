@@ -11,10 +11,11 @@ from crowdsift import logs
 from crowdsift.engine.checks import KnownAnswers
 from crowdsift.engine.seen import SeenPairs
 from crowdsift.errors import Problem
+from crowdsift.service import pacing
 from crowdsift.service.evidence import AnswerCopy, Guidance, known_answers
 from crowdsift.service.open_tasks import OpenTasks
 from crowdsift.service.picker import Picker
-from crowdsift.service.published import Shelf
+from crowdsift.service.published import Published, Shelf
 from crowdsift.store import projects, serving
 from crowdsift.store.database import Connection, Database
 from crowdsift.store.projects import Project, Question
@@ -49,6 +50,8 @@ class Ledger:
         self._built = (-1, -1)  # the revision and estimate that the picker stands on
         self._rebuilding: asyncio.Task[None] | None = None
         self._rest_until = 0.0
+        self._published: Published | None = None
+        self._waited_at = -1  # the estimate for whose successor tasks have already waited
 
     @classmethod
     async def load(cls, database: Database, shelf: Shelf, slug: str) -> "Ledger":
@@ -70,6 +73,14 @@ class Ledger:
     @property
     def has_outgrown_picker(self) -> bool:
         return self.picker.shape != (self.project.items, len(self.questions))
+
+    async def pace(self) -> None:
+        project = self.project
+        if self._waited_at != project.estimate_version and pacing.is_outrunning(
+            project, self._published
+        ):
+            self._waited_at = project.estimate_version
+            await pacing.wait_for_refit(self._database, self._shelf, project.id)
 
     async def lock(self, connection: Connection) -> float:
         """Take the project's lock, catch up with other processes, and return the time."""
@@ -179,4 +190,4 @@ class Ledger:
         for task in self.open.by_id.values():
             picker.hold(task, 1)
         self.picker, self.known, self._recorded = picker, known, logged
-        self._built = project.revision, project.estimate_version
+        self._built, self._published = (project.revision, project.estimate_version), published
