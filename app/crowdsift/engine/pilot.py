@@ -27,7 +27,8 @@ class PilotChooser(Chooser):
     def _pilot_items(self) -> Ints:
         """The next items to ask in depth, in an order that is the same in every process."""
         items = np.arange(min(self.n_items, _CANDIDATES)) * _SCRAMBLING_PRIME % self.n_items
-        return items[self._counts.total[items].min(axis=1) < self._depth][:_WINDOW]
+        shallow: Ints = items[self._counts.total[items].min(axis=1) < self._depth]
+        return shallow[:_WINDOW]
 
     def _deepen(self, question: int, size: int, seen: SeenPairs) -> Choice | None:
         items = self._pilot_items
