@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 # Before NumPy is imported, as the product's commands do.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -32,3 +33,11 @@ def twin(server, tmp_path_factory):
 @pytest.fixture
 def make(server):
     return lambda items=30, **settings: Project(server.url, items, **settings)
+
+
+@pytest.fixture
+def real_data():
+    folder = Path(os.environ.get("CROWDSIFT_TEST_DATA", "../shared/data"))
+    if not folder.is_dir():
+        pytest.skip("set CROWDSIFT_TEST_DATA to a folder that holds crowds/ and exports/")
+    return folder

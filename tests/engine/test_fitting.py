@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.recordings import replayed_ducks
 from crowdsift.engine.answers import Answers
 from crowdsift.engine.fitting import fit
 from crowdsift.engine.reliability import reliabilities
@@ -12,6 +13,7 @@ from crowdsift.engine.seen import SeenPairs
 from crowdsift.engine.stopping import trusted_error
 from crowdsift.engine.strategies import make_chooser, method_of
 from crowdsift.service.published import Fitted, pack, unpack
+from crowdsift.simulation.runner import run_project
 from crowdsift.simulation.scenarios import Scenario, coded_profiles
 from crowdsift.simulation.scoring import error_rate
 from tests.support import asked_evenly
@@ -100,6 +102,13 @@ def test_who_answered_matters():
     )
     reliability = reliabilities(answers, estimate)
     assert reliability[:3].min() > 0.6 > 0.25 > reliability[3:].max()
+
+
+def test_with_one_question_no_refit_takes_a_cluster_for_hard_items(real_data):
+    crowd = replayed_ducks(real_data, rng([6, 0]))
+    refits = run_project(crowd, "bayesian", 13_000, rng([6, 1]))
+    errors = [error_rate(crowd.truth, e.labels) for answers, e in refits if len(answers) > 5000]
+    assert max(errors) < 0.1
 
 
 def test_difficulty_follows_hardness():

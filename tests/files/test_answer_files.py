@@ -1,8 +1,6 @@
 import csv
 import io
 import json
-import os
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -133,10 +131,8 @@ def test_other_platforms_layouts_leave_out_rejected_work(read, content):
     assert [(item, who, yes) for item, _, who, yes in read(content)] == [("a", "w", True)]
 
 
-def test_real_exports_of_two_platforms_agree(read):
-    folder = Path(os.environ.get("CROWDSIFT_TEST_DATA", "../shared/data"), "exports")
-    if not folder.is_dir():
-        pytest.skip("set CROWDSIFT_TEST_DATA to a folder that holds exports/")
+def test_real_exports_of_two_platforms_agree(read, real_data):
+    folder = real_data / "exports"
     turk, toloka = (
         read((folder / n).read_bytes()) for n in ("mturk-batch.csv", "toloka-assignments.tsv")
     )

@@ -51,7 +51,13 @@ def e_step(tally: Tally, mixture: Mixture, rates: Floats) -> tuple[Floats, float
     return posterior, float(evidence.sum())
 
 
-def run(tally: Tally, mixture: Mixture, steps: int, crowd: Crowd | None = None) -> Fit:
+def run(
+    tally: Tally,
+    mixture: Mixture,
+    steps: int,
+    crowd: Crowd | None = None,
+    learn_clarity: bool = True,
+) -> Fit:
     """Up to `steps` rounds of EM. Traits are learned if the tally is by contributor."""
     crowd = crowd or Crowd.average(mixture.clusters)
     learner = None if tally.contributor is None else CrowdLearner(tally, crowd)
@@ -70,7 +76,7 @@ def run(tally: Tally, mixture: Mixture, steps: int, crowd: Crowd | None = None) 
         last = objective
         yes, total = tally.expected_counts(posterior, mixture.clusters)
         slopes = learner.slopes if learner else None
-        mixture = _m_step_weights(mixture, posterior)
+        mixture = _m_step_weights(mixture, posterior, learn_clarity)
         mixture = _m_step_profiles(mixture, tally, yes, total, rates, slopes)
         if learner:
             learner.update(mixture.yes_rates(), yes, total)
@@ -86,9 +92,10 @@ def _log_prior(mixture: Mixture) -> float:
     )
 
 
-def _m_step_weights(mixture: Mixture, posterior: Floats) -> Mixture:
+def _m_step_weights(mixture: Mixture, posterior: Floats, learn_clarity: bool) -> Mixture:
     items = (np.ones(len(posterior)) @ posterior).reshape(mixture.clusters, -1)
-    sizes, weights = items.sum(axis=1) + _SIZE_PRIOR, items.sum(axis=0) + _CLARITY_PRIOR
+    sizes = items.sum(axis=1) + _SIZE_PRIOR
+    weights = items.sum(axis=0) + _CLARITY_PRIOR if learn_clarity else mixture.clarity_weights
     return replace(mixture, sizes=sizes / sizes.sum(), clarity_weights=weights / weights.sum())
 
 

@@ -54,11 +54,15 @@ def choose_model(
     if not thorough or not contributors_differ(answers, _left_out_rates(answers, best)):
         return Model(best, groups)
 
-    rivals = [(best.mixture, Crowd.average(clusters))]
+    last = []
     if previous and previous.crowd.is_known:
-        rivals.append((previous.mixture.with_questions(answers.n_questions), previous.crowd))
+        last = [(previous.mixture.with_questions(answers.n_questions), previous.crowd)]
     tally = Tally.by_contributor(answers, answers.single_choice)
-    best = _best_blur(tally, _with_crowd(tally, plain, rivals * free), blurs, search.TRIAL_STEPS)
+    if answers.n_questions == 1:
+        best = _on_a_line(tally, plain, last)
+    else:
+        best = _with_crowd(tally, plain, [(best.mixture, Crowd.average(clusters)), *last] * free)
+    best = _best_blur(tally, best, blurs, search.TRIAL_STEPS)
     if len(np.unique(groups)) == clusters:
         return Model(best, np.arange(clusters))
     # Who answered can tell clusters apart where the bare counts cannot.
@@ -86,6 +90,23 @@ def _with_crowd(tally: Tally, plain: Mixture, rivals: list[tuple[Mixture, Crowd]
         rival = em.run(tally, mixture, search.TRIAL_STEPS, crowd)
         if rival.objective > bar:
             best, bar = rival, rival.objective
+    return em.run(tally, best.mixture, search.FULL_STEPS, best.crowd)
+
+
+def _on_a_line(tally: Tally, plain: Mixture, rivals: list[tuple[Mixture, Crowd]]) -> Fit:
+    """With one question, choose among starts while nearly all items count as clear.
+
+    Only then does the likelihood see where the clusters part. With hardness free, it is as
+    content to take a whole cluster for the hard items of another.
+    """
+
+    def as_clear(mixture: Mixture, steps: int, crowd: Crowd | None) -> Fit:
+        start = replace(mixture, clarity_weights=_MOSTLY_CLEAR, blur=plain.blur)
+        return em.run(tally, start, steps, crowd, learn_clarity=False)
+
+    fits = [as_clear(plain, _CROWD_STEPS, None)]
+    fits += [as_clear(mixture, search.TRIAL_STEPS, crowd) for mixture, crowd in rivals]
+    best = max(fits, key=lambda fit: fit.objective)
     return em.run(tally, best.mixture, search.FULL_STEPS, best.crowd)
 
 
