@@ -84,7 +84,7 @@ def _draw_allocation(means: dict[Strategy, Floats]) -> None:
 
 
 def main() -> None:
-    chosen = options(__doc__, data=True, seeds=2)
+    chosen = options(__doc__, data=True, seeds=8)
     jobs = [
         (n, s, seed, chosen.data)
         for n in _MARKS

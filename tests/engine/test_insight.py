@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 
 from benchmarks.limit import least_errors
 from crowdsift.engine import advice, checks, theory
+from crowdsift.engine.answers import Answers
 from crowdsift.engine.fitting import fit
 from crowdsift.engine.forecast import forecast
 from crowdsift.engine.mixture import EVEN_CLARITY, Mixture
+from crowdsift.engine.reasons import reasons_for
 from crowdsift.engine.seen import SeenPairs
 from crowdsift.simulation.scenarios import SCENARIOS, Scenario, coded_profiles
 from tests.support import asked_evenly
@@ -115,3 +117,15 @@ def test_promising_pairs_are_asked_a_few_times_while_known_ones_are_scarce():
     given = np.array([[item, 0, 1] for item in range(20)])
     known = checks.KnownAnswers(given[:0], np.array([[50, 0, 1], [51, 0, 0], [3, 0, 0]]), given)
     assert [known.to_confirm(0, 3, SeenPairs()) for _ in range(4)] == [[51], [51], [51], []]
+
+
+def test_reasons_leave_out_a_useless_question_and_name_a_dissenting_one():
+    scenario = Scenario(p=[[*p, 0.5] for p in coded_profiles("100", "010", "111")], items=300)
+    crowd, answers = asked_evenly(scenario, 10)
+    estimate = fit(answers, 3, "bayesian", np.random.default_rng(0))
+    first = estimate.labels[crowd.truth == 0][0]
+    question = np.repeat(np.arange(4), [8, 8, 3, 8])
+    yes = np.array([True, False, True, True])[question]
+    reasons = reasons_for(Answers(question * 0, question, np.arange(27), yes, 1, 4), estimate)
+    assert reasons.chances.argmax() == first
+    assert reasons.favours == {0: first, 1: first, 2: estimate.labels[crowd.truth == 2][0]}

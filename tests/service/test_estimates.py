@@ -46,6 +46,7 @@ def test_what_an_owner_learns(make):
         (0, 2, even["cluster"]),
     ]
     assert project.get("/items", cluster=even["cluster"], limit=5)["total"] == 20
+    assert project.get("/items", cluster=7)["total"] == 0
 
 
 def test_names_follow_their_clusters_through_refits_at_once(make):

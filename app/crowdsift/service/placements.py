@@ -1,21 +1,17 @@
 """Where each item is, and why."""
 
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from crowdsift.engine.answers import AnswerLog
 from crowdsift.engine.arrays import NO_CLUSTER
-from crowdsift.engine.beliefs import Beliefs
-from crowdsift.engine.mixture import by_cluster
+from crowdsift.engine.reasons import reasons_for
 from crowdsift.service.grids import picture_address
 from crowdsift.service.hub import Hub
-from crowdsift.service.published import Published
+from crowdsift.service.published import ItemOrder, Published
 from crowdsift.store import answers, items
 from crowdsift.store.items import Item
 from crowdsift.store.projects import Project
 
-ItemOrder = Literal["added", "typical", "uncertain"]
 _LATEST_ANSWERS = 100
 
 
@@ -57,14 +53,9 @@ async def page_of_items(
     hub: Hub, slug: str, cluster: int | None, order: ItemOrder, offset: int, limit: int
 ) -> dict[str, Any]:
     project, _, published = await hub.latest(slug)
-    numbers: Any = range(project.items)
-    if cluster is not None:
-        numbers = (
-            published.members[cluster] if published and cluster < len(published.members) else []
-        )
-        numbers = {"typical": numbers, "uncertain": numbers[::-1]}.get(order, np.sort(numbers))
-    elif published and order != "added":
-        numbers = published.by_confidence[:: 1 if order == "uncertain" else -1]
+    numbers: Any = range(project.items if cluster is None else 0)
+    if published and (cluster is not None or order != "added"):
+        numbers = published.ordered(order, cluster)
     wanted = [int(number) for number in numbers[offset : offset + limit]]
     async with hub.database.transaction() as connection:
         found = await items.by_numbers(connection, project.id, wanted)
@@ -89,16 +80,8 @@ async def explain(hub: Hub, slug: str, item_id: str) -> dict[str, Any]:
     chances: list[float] = []
     favours: dict[int, int] = {}
     if published and len(given) and published.estimate.distinct_clusters > 1:
-        estimate = published.estimate
-        posterior = by_cluster(Beliefs(given, estimate).posterior(slice(None)))[0]
-        chances = posterior.round(4).tolist()
-        # Each question's answers are weighed between the two likeliest clusters.
-        rivals = np.argsort(-posterior)[:2]
-        for question in np.unique(given.question).tolist():
-            alone = Beliefs(given[given.question == question], estimate).posterior(slice(None))
-            first, second = (by_cluster(alone)[0] / estimate.mixture.sizes)[rivals]
-            if max(first, second) > 1.5 * min(first, second):
-                favours[question] = int(rivals[int(second > first)])
+        found = reasons_for(given, published.estimate)
+        chances, favours = found.chances.round(4).tolist(), found.favours
     return view | {
         "chances": chances,
         "questions": [

@@ -6,7 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, Literal, TypeVar, get_type_hints
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from crowdsift.store.projects import Project
 FORMAT = 1
 _CACHED_PROJECTS, _CACHED_REPORTS = 16, 32
 
+ItemOrder = Literal["added", "certain", "uncertain", "clear"]
 Report = TypeVar("Report")
 
 
@@ -65,19 +66,22 @@ class Published:
 
     def __init__(self, entry: estimates.Entry, fitted: Fitted) -> None:
         self.entry, self.fitted, self.estimate = entry, fitted, fitted.estimate
+        self._orders: dict[ItemOrder, Ints] = {}
         self._reports: dict[object, asyncio.Future[Any]] = {}
 
-    @cached_property
-    def by_confidence(self) -> Ints:
-        """Item numbers, the least certain first."""
-        return np.argsort(self.estimate.confidence, kind="stable")
+    def ordered(self, order: ItemOrder, cluster: int | None) -> Ints:
+        """The numbers of one cluster's items, or of all."""
+        if order not in self._orders:
+            self._orders[order] = np.argsort(self._sort_key(order), kind="stable")
+        numbers = self._orders[order]
+        return numbers if cluster is None else numbers[self.estimate.labels[numbers] == cluster]
 
-    @cached_property
-    def members(self) -> list[Ints]:
-        """Each cluster's item numbers, the most typical first."""
-        estimate = self.estimate
-        order = np.lexsort((estimate.difficulty, -estimate.confidence.round(2)))
-        return [order[estimate.labels[order] == k] for k in range(estimate.clusters)]
+    def _sort_key(self, order: ItemOrder) -> Floats:
+        confidence = self.estimate.confidence
+        if order == "clear":
+            # Hard items get the most answers, so the most certain are often poor examples.
+            return confidence * (self.estimate.difficulty - 1)
+        return confidence * {"added": 0, "certain": -1, "uncertain": 1}[order]
 
     @cached_property
     def by_reliability(self) -> Ints:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 
 from crowdsift.service import insight, placements, roster
+from crowdsift.service.published import ItemOrder
 from crowdsift.web import insight_schemas as schemas
 from crowdsift.web.fields import Cluster, ItemId, Limit, Offset, PathSlug, TheHub
 
@@ -49,7 +50,7 @@ async def list_items(
     hub: TheHub,
     slug: PathSlug,
     cluster: Annotated[Cluster | None, Query()] = None,
-    order: placements.ItemOrder = "added",
+    order: ItemOrder = "added",
     offset: Offset = 0,
     limit: Limit = 50,
 ) -> Any:

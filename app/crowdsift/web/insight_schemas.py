@@ -109,7 +109,7 @@ class QuestionEvidence(BaseModel):
     text: str
     yes: int
     no: int
-    favours: int | None = Field(description="Which of the two likeliest clusters, if either.")
+    favours: int | None = Field(description="The cluster that these answers point to.")
     known: bool | None = Field(description="The answer that the owner gave.")
 
 

@@ -10,7 +10,7 @@ const EXEMPLARS = 3;
 // The dialog covers the page, and shows no sampled item as an example of its cluster.
 async function placeItems({ api, project }, audit) {
   const sampled = new Set(audit.to_place.map((item) => item.id));
-  const pages = await Promise.all(clusterNumbers(project).map((cluster) => api.get("/items", { cluster, order: "typical", limit: 40 })));
+  const pages = await Promise.all(clusterNumbers(project).map((cluster) => api.get("/items", { cluster, order: "clear", limit: 40 })));
   const exemplars = pages.map((page) => page.items.filter((item) => !sampled.has(item.id)).slice(0, EXEMPLARS));
   const pin = el("input", { type: "checkbox" });
   const stage = el("div", { class: "stack" });

@@ -6,14 +6,14 @@ import { gallery } from "../parts/gallery.js";
 import { openItem } from "../parts/item.js";
 
 const PAGE = 48;
-const ORDERS = [["typical", "Most certain first"], ["uncertain", "Least certain first"], ["added", "As added"]];
+const ORDERS = [["certain", "Most certain first"], ["uncertain", "Least certain first"], ["clear", "Clearest first"], ["added", "As added"]];
 
 export function itemsTab(context) {
   const { api, project, query, link } = context;
   if (!project.items) {
     return empty("No items yet", hint("Add pictures or texts to cluster."), linkButton(link("files"), "Add items", "primary"));
   }
-  const view = { cluster: query.get("cluster") ?? "", order: query.has("cluster") ? "typical" : "added", offset: 0 };
+  const view = { cluster: query.get("cluster") ?? "", order: query.has("cluster") ? "certain" : "added", offset: 0 };
   const choice = (name, options) => {
     const onchange = (event) => {
       Object.assign(view, { [name]: event.target.value, offset: 0 });

@@ -113,7 +113,7 @@ export function overviewTab(context) {
   const details = remembered((estimate) =>
     Promise.all([
       api.get("/estimates"),
-      ...estimate.clusters.map(({ cluster }) => api.get("/items", { cluster, order: "typical", limit: SHOWN_PER_CLUSTER })),
+      ...estimate.clusters.map(({ cluster }) => api.get("/items", { cluster, order: "clear", limit: SHOWN_PER_CLUSTER })),
     ]),
   );
   // A forecast is a simulation, so the page does not wait for it.

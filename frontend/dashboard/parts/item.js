@@ -16,8 +16,8 @@ function why(project, item) {
   }
   const reasons = item.questions
     .filter((question) => question.favours === item.cluster)
-    .map((question) => `${question.yes} of ${question.yes + question.no} said yes to “${question.text}”`);
-  const because = reasons.length ? `, because ${reasons.join(" and ")}` : "";
+    .map(({ yes, no, text }) => `${Math.max(yes, no)} of ${yes + no} said ${yes >= no ? "yes" : "no"} to “${text}”`);
+  const because = reasons.length ? `, because ${new Intl.ListFormat("en").format(reasons)}` : "";
   return `It is in ${name} with ${percent(item.confidence)} confidence${because}. Its difficulty is ${item.difficulty.toFixed(2)}, where 0 is clear and 1 is hopeless.`;
 }
 
