@@ -139,7 +139,7 @@ async function makeGrid({ question, items }, briefing, { onSubmit, onChange = ()
   const node = el(
     "div",
     { class: "grid", onkeydown },
-    el("div", { class: "ask" }, heading, el("p", {}, words.how)),
+    el("div", { class: question.text.length <= 80 ? "ask short" : "ask" }, heading, el("p", {}, words.how)),
     briefingFor(question, briefing),
     container,
     el("div", { class: "foot" }, status, button({ class: "primary", onclick: send }, words.submit)),

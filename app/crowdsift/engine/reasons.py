@@ -13,7 +13,7 @@ from crowdsift.engine.mixture import by_cluster
 # Odds at which one question's answers count as pointing somewhere.
 _TELLING_ODDS = 1.5
 # A question that parts the clusters by less than this share of the best one's is no reason.
-_TELLING_SPREAD = 1 / 3
+_TELLING_SPREAD = 0.5
 
 
 class Reasons(NamedTuple):
