@@ -9,6 +9,7 @@ from benchmarks.recordings import replayed_ducks
 from crowdsift.engine.answers import Answers
 from crowdsift.engine.fitting import fit
 from crowdsift.engine.reliability import reliabilities
+from crowdsift.engine.sampling import first_drawn, search_sample
 from crowdsift.engine.seen import SeenPairs
 from crowdsift.engine.stopping import trusted_error
 from crowdsift.engine.strategies import make_chooser, method_of
@@ -137,3 +138,14 @@ def test_a_stored_estimate_comes_back_whole():
     assert back.estimate.expected_error == estimate.expected_error
     assert np.array_equal(back.estimate.sample.yes, estimate.sample.yes)
     assert np.array_equal(back.reliability, fitted.reliability, equal_nan=True)
+
+
+def test_the_search_sample_does_not_depend_on_what_was_answered():
+    """Here only the items that got a yes were asked again, as an adaptive strategy may do."""
+    first = rng().random(20_000) < 0.5
+    item = np.r_[np.arange(20_000), np.flatnonzero(first)]
+    answers = Answers(item, item * 0, item * 0, first[item], 20_000, 1)
+    sample = search_sample(answers.counts())
+    assert 4000 <= len(sample) <= 8000
+    assert first[sample].mean() == pytest.approx(0.5, abs=0.03)
+    assert np.isin(first_drawn(np.arange(20_000), 1000), sample).all()

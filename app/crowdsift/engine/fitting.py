@@ -12,12 +12,11 @@ from crowdsift.engine.crowd import Crowd
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.matching import best_order
 from crowdsift.engine.mixture import EVEN_CLARITY, Mixture, by_cluster, mean_clarity
+from crowdsift.engine.sampling import search_sample
 from crowdsift.engine.tally import Tally
 
 Method = Literal["bayesian", "paper"]
 
-# The model's shape is searched for on at most this many items.
-SAMPLE_SIZE = 4000
 _EVIDENCE_SIZE = 2000
 # Rounds of EM on all items, for what a sample cannot teach: other contributors, and pins.
 # With millions of answers, the sample has taught nearly everything.
@@ -39,7 +38,7 @@ def fit(
     counts = answers.counts()
     labels, centres = algorithm1.cluster(counts, clusters, rng)
     estimate = _unfitted(answers, counts, labels, centres)
-    sample = _sample_items(counts, rng)
+    sample = search_sample(counts)
     if len(answers):
         model = selection.choose_model(
             answers.of_items(sample), labels[sample], clusters, method == "bayesian", rng, previous
@@ -79,16 +78,6 @@ def _unfitted(answers: Answers, counts: Counts, labels: Ints, centres: Floats) -
         cluster_counts=Counts(profiles * 0, profiles * 0),
         sample=answers,
     )
-
-
-def _sample_items(counts: Counts, rng: np.random.Generator) -> Ints:
-    """Answered items to search on. Those with one answer come last: they show no structure."""
-    asked = counts.total.sum(axis=1)
-    items = np.flatnonzero(asked)
-    if len(items) > SAMPLE_SIZE:
-        priority = rng.random(len(items)) + (asked[items] == 1)
-        items = np.sort(items[np.argpartition(priority, SAMPLE_SIZE)[:SAMPLE_SIZE]])
-    return items
 
 
 def _place_items(

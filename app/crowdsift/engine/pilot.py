@@ -7,11 +7,11 @@ import numpy as np
 
 from crowdsift.engine.arrays import Ints
 from crowdsift.engine.chooser import Choice, Chooser
+from crowdsift.engine.sampling import first_drawn
 from crowdsift.engine.seen import SeenPairs
 
 _ANSWERS_PER_ITEM = 24
 _WINDOW, _CANDIDATES = 1024, 20_000
-_SCRAMBLING_PRIME = 2_654_435_761
 # With this many tasks out, a pilot that waited for the first refit would come back far too late.
 _CROWDED = 24
 
@@ -26,7 +26,7 @@ class PilotChooser(Chooser):
     @cached_property
     def _pilot_items(self) -> Ints:
         """The next items to ask in depth, in an order that is the same in every process."""
-        items = np.arange(min(self.n_items, _CANDIDATES)) * _SCRAMBLING_PRIME % self.n_items
+        items = first_drawn(np.arange(self.n_items), _CANDIDATES)
         shallow: Ints = items[self._counts.total[items].min(axis=1) < self._depth]
         return shallow[:_WINDOW]
 
