@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.special import expit
 
 from benchmarks.recordings import replayed_ducks
 from crowdsift.engine.answers import Answers
@@ -149,3 +150,16 @@ def test_the_search_sample_does_not_depend_on_what_was_answered():
     assert 4000 <= len(sample) <= 8000
     assert first[sample].mean() == pytest.approx(0.5, abs=0.03)
     assert np.isin(first_drawn(np.arange(20_000), 1000), sample).all()
+
+
+def test_many_short_visits_do_not_make_hopeless_items_certain():
+    """Half of the items get coin tosses, a hundred each, from visitors who lean to yes or no."""
+    chance = rng()
+    item = chance.permutation(np.repeat(np.arange(60), 100))
+    who = np.arange(6000) // 6
+    logits = np.where(item < 30, 4 * (item % 2 - 0.5), 0) + chance.normal(0, 1, 1000)[who]
+    answers = Answers(item, item * 0, who, chance.random(6000) < expit(logits), 60, 1)
+    estimate = fit(answers, 2, "bayesian", chance)
+    assert estimate.crowd.is_known
+    assert estimate.confidence[:30].min() > 0.99
+    assert estimate.confidence[30:].mean() < 0.8

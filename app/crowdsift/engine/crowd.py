@@ -20,6 +20,9 @@ from crowdsift.engine.tally import Tally
 
 _RATE_FLOOR = 1e-4
 _PAIR_STRIDE = 1 << 32
+# Quirks fitted to fewer answers to a question only echo the clusters that those items are in.
+# Over many short visits, the echoes add up to certainty about a hard item.
+_ANSWERS_FOR_QUIRKS = 20
 
 
 def _kinds() -> tuple[Floats, Floats, Floats]:
@@ -111,6 +114,9 @@ class CrowdLearner:
         # A single choice is written as several answers, but is about half as much evidence.
         self._evidence = 0.5 if tally.single_choice else 1.0
         self.slopes, self.biases, self._quirks = start.traits(tally.question, tally.contributor)
+        answers = np.asarray(tally.yes.sum(axis=0) + tally.no.sum(axis=0))
+        self._quirky = np.flatnonzero(answers >= _ANSWERS_FOR_QUIRKS)
+        self._quirks[answers < _ANSWERS_FOR_QUIRKS] = 0
         self._kind_weights = start.kind_weights
         self._quirk_variance = start.quirk_variance
         self.complexity = 0.0  # nats that the traits cost under their priors
@@ -146,14 +152,16 @@ class CrowdLearner:
 
     def _update_quirks(self, crowd_rates: Floats, yes: Floats, total: Floats) -> float:
         """One Newton step under a normal prior, then MacKay's update of that prior's variance."""
-        rates = self.yes_rates(crowd_rates)
-        expected = total * rates
-        surplus = np.einsum("pkh->pk", yes - expected)
+        pairs = self._quirky
+        logits, quirks = logit(crowd_rates)[self._question[pairs]], self._quirks[pairs]
+        rates = _rates(logits, self.slopes[pairs], self.biases[pairs], quirks)
+        expected = total[pairs] * rates
+        surplus = np.einsum("pkh->pk", yes[pairs] - expected)
         information = np.einsum("pkh,pkh->pk", expected, 1 - rates)
         precision = 1 / self._quirk_variance
-        step = (surplus - precision * self._quirks) / (information + precision)
-        self._quirks = self._quirks + step.clip(-1, 1)
-        size = float(np.square(self._quirks).sum())
+        quirks += ((surplus - precision * quirks) / (information + precision)).clip(-1, 1)
+        self._quirks[pairs] = quirks
+        size = float(np.square(quirks).sum())
         determined = float((information / (information + precision)).sum())
         self._quirk_variance = float(np.clip((size + 1) / (determined + 1), 1e-3, 4))
         return 0.5 * (size * precision + float(np.log1p(information / precision).sum()))
@@ -162,8 +170,9 @@ class CrowdLearner:
         size = int(self._present.max(initial=-1)) + 1
         slopes, biases = (np.full(size, trait) for trait in _newcomer(self._kind_weights))
         slopes[self._contributor], biases[self._contributor] = self.slopes, self.biases
-        pairs = _pair_codes(self._question, self._contributor)
-        return Crowd(slopes, biases, pairs, self._quirks, self._kind_weights, self._quirk_variance)
+        pairs = _pair_codes(self._question, self._contributor)[self._quirky]
+        quirks = self._quirks[self._quirky]
+        return Crowd(slopes, biases, pairs, quirks, self._kind_weights, self._quirk_variance)
 
 
 def contributors_differ(answers: Answers, expected: Floats) -> bool:
