@@ -16,6 +16,9 @@ EXPLORATION = (0.01, 0.03)
 _EXPLORING_ANSWERS = 20
 # While some clusters cannot be told apart, the gain says little, and this share of tasks is pilots.
 PILOT_SHARE = 0.5
+# One answer's gain falls with the square of an item's doubt, while what a few more could settle
+# falls only with the doubt itself. Dividing by this power of the impurity makes up some of that.
+_FORESIGHT = 0.3
 # Small enough that "least asked, then at random" only ever breaks ties in the gain.
 _TIE_BREAK = 1e-12
 _MANY = 1024
@@ -53,6 +56,7 @@ class BayesianChooser(PilotChooser):
         pending = self._pending(items)[:, None]
         if pending.any():
             gains *= _discount(gains / (impurity + 1e-12), pending)
+        gains /= (impurity + 1e-9) ** _FORESIGHT
         scores: Floats = gains + _TIE_BREAK * self._rarity(items)
         return scores
 
