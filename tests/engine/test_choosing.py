@@ -82,6 +82,8 @@ def test_one_contributor_meets_every_pair_exactly_once(strategy):
 
 
 def test_bayesian_beats_uniform_and_knows_its_error():
-    ours, uniform = (crowdsift.simulate("model1", s, 8000) for s in ("bayesian", "uniform"))
+    # One run's ratio ranges from 1 to 2 by chance. The promise is about the mean.
+    ours = crowdsift.simulate("model1", "bayesian", 8000, runs=8)
+    uniform = crowdsift.simulate("model1", "uniform", 8000)
     assert ours.error_mean < 0.5 * uniform.error_mean
     assert 1 / 1.5 < ours.expected_error_mean / ours.error_mean < 1.5
