@@ -155,3 +155,23 @@ def test_no_cell_is_a_formula_and_every_cell_comes_back(text):
     assert writing.restore(cell) == text
     if cell.lstrip().startswith(("=", "+", "-", "@")):
         assert float(cell) == float(text)
+
+
+@pytest.mark.parametrize("dump", [json.dumps, lambda rows: "\n".join(map(json.dumps, rows))])
+def test_a_json_field_that_first_appears_late_is_read(read, dump):
+    rows = [{"item": str(n), "answer": 1} for n in range(1000)]
+    rows.append({"item": "last", "answer": 0, "contributor": "Zoë"})
+    assert read(dump(rows))[-1] == ("last", "answer", "Zoë", False)
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        ('{"item": "a", "answer": 1}\n\n{"item": "", "answer": 0}', "Line 3 has"),
+        ('[{"item": "a", "answer": 1},\n\n{"item": "", "answer": 0}]', r"Line 3 \(entry 2\) has"),
+        ('{"rows": [{"item": "a", "answer": 1},\n{"item": "", "answer": 0}]}', "Entry 2 has"),
+    ],
+)
+def test_an_error_in_json_names_its_place(read, content, place):
+    with pytest.raises(InputError, match=place):
+        read(content)

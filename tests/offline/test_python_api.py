@@ -56,3 +56,9 @@ def test_a_seed_repeats_a_simulation():
     first, again, other = (crowdsift.simulate(scenario, answers=200, seed=s) for s in (1, 1, 2))
     assert first == again != other
     assert first.curve[-1].answers == 200
+
+
+def test_a_key_that_the_first_row_lacks_is_read():
+    rows = [dict(zip(COLUMNS, row, strict=True)) for row in ROWS]
+    del rows[0]["contributor"]
+    assert set(crowdsift.cluster(rows, 2).reliability) == {0, 1, 2, 3}

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from crowdsift import limits
 from crowdsift.errors import InputError, quoted
-from crowdsift.files.rows import json_records
-from crowdsift.files.tables import Table, as_text, open_table, plain_name
+from crowdsift.files.records import as_text, json_records
+from crowdsift.files.tables import Table, open_table, plain_name
 from crowdsift.files.writing import restore
 
 _ID = ({"id"}, {"itemid", "item"}, {"key", "identifier", "uid", "sku", "filename", "file"})
@@ -75,7 +75,7 @@ def items_of_request(path: Path) -> Iterator[NewItem]:
             as_text(record[name], place, name) if name in record else None
             for name in ("id", "text", "image_url")
         )
-        yield checked(NewItem(place, item_id or "", text, url))
+        yield checked(NewItem(str(place), item_id or "", text, url))
 
 
 def items_of_table(path: Path, choice: ItemColumns) -> tuple[Iterator[NewItem], list[str]]:

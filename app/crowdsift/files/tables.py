@@ -1,6 +1,7 @@
 """The one table reader: finds the format, the separator and the header."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -13,7 +14,8 @@ from crowdsift import limits
 from crowdsift.errors import InputError, TooLarge, quoted
 from crowdsift.files import rows as formats
 from crowdsift.files.decoding import detect_encoding, read_lines
-from crowdsift.files.rows import Record, Row
+from crowdsift.files.records import Place, as_text, json_records
+from crowdsift.files.rows import Row
 
 _SEPARATORS = ",;\t|"
 _LOOKAHEAD = 200
@@ -47,7 +49,7 @@ class Table:
     rows: Iterator[Row]  # each as wide as the header
     kind: str  # "text", "workbook" or "json"
     notes: list[str] = field(default_factory=list)
-    # A row's number is its line, except in a JSON list, where entries can share one.
+    # A row's number is its line, except in JSON, where entries can share one.
     place: Callable[[int], str] = "Line {}".format
 
     def preview(self) -> dict[str, Any]:
@@ -93,7 +95,7 @@ def open_table(path: Path, recognise: Recogniser, encoding: str | None = None) -
     except (UnicodeError, LookupError, ValueError):
         raise InputError(f"The file cannot be read as {quoted(chosen)}. Try utf-8.") from None
     if re.match(r'\[\s*([\[\]{"]|$)|\{\s*["}]', opening):
-        table = _from_records(formats.json_records(path, chosen))
+        table = _from_json(path, chosen)
     else:
         table = _from_text(path, chosen, recognise)
     if not encoding and not chosen.startswith("utf"):
@@ -199,28 +201,32 @@ def _table(
     return Table(header, sample, chain(sample, evened(rest)), kind)
 
 
-def as_text(value: Any, place: str, name: str) -> str:
-    """A JSON value as a cell. Numbers are already text."""
-    if isinstance(value, list | dict):
-        raise InputError(f"{place}: {quoted(name)} must be text, not a list or an object.")
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else value
-
-
-def _from_records(records: Iterator[Record]) -> Table:
-    head = list(islice(records, _LOOKAHEAD))
-    header = list(dict.fromkeys(key for _, record in head for key in record))
-    if len(header) > limits.FILE_COLUMNS:
-        raise TooLarge(f"A table may have up to {limits.FILE_COLUMNS:,} columns.")
-    if not header:
+def _fields(path: Path, encoding: str) -> list[str]:
+    """In a pass of their own, since any record may be the first to have one."""
+    fields: dict[str, Any] = {}
+    for _, record in json_records(path, encoding):
+        fields |= record
+        if len(fields) > limits.FILE_COLUMNS:
+            raise TooLarge(f"A table may have up to {limits.FILE_COLUMNS:,} columns.")
+    if not fields:
         raise InputError("The file is empty.")
-    places: list[str] = []
+    return list(fields)
 
-    def as_rows(records: Iterator[Record]) -> Iterator[Row]:
-        for place, record in records:
-            places.append(place)
+
+def _from_json(path: Path, encoding: str) -> Table:
+    header, lines, entries = _fields(path, encoding), array("i"), array("i")
+
+    def as_rows() -> Iterator[Row]:
+        for number, (place, record) in enumerate(json_records(path, encoding)):
+            lines.append(place.line)
+            entries.append(place.entry)
             # Nested values are other people's metadata; no column that we read may be one.
             values = (None if isinstance(v, list | dict) else v for v in map(record.get, header))
-            yield len(places) - 1, [as_text(value, place, "") for value in values]
+            yield number, [as_text(value, place, "") for value in values]
 
-    sample = list(as_rows(iter(head)))
-    return Table(header, sample, chain(sample, as_rows(records)), "json", [], places.__getitem__)
+    def place_of(row: int) -> str:
+        return str(Place(lines[row], entries[row]))
+
+    rows = as_rows()
+    sample = list(islice(rows, _LOOKAHEAD))
+    return Table(header, sample, chain(sample, rows), "json", [], place_of)

@@ -167,7 +167,8 @@ def _columns(answers: Any) -> dict[str, list[Any]]:
             names = answers.columns if hasattr(answers, "columns") else answers
             columns = {str(name): _values(answers[name]) for name in names}
         elif isinstance((rows := _values(answers))[0], Mapping):
-            columns = {str(name): [row.get(name) for row in rows] for name in rows[0]}
+            names = dict.fromkeys(name for row in rows for name in row)
+            columns = {str(name): [row.get(name) for row in rows] for name in names}
         else:
             values = map(list, zip(*rows, strict=True))
             columns = dict(zip(_POSITIONAL[len(rows[0])], values, strict=True))
