@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crowdsift
-from crowdsift.engine.beliefs import expected_gains
+from crowdsift.engine.beliefs import Beliefs, expected_gains
 from crowdsift.engine.fitting import fit
 from crowdsift.engine.ranking import Ranking
 from crowdsift.engine.seen import SeenPairs
@@ -87,3 +87,14 @@ def test_bayesian_beats_uniform_and_knows_its_error():
     uniform = crowdsift.simulate("model1", "uniform", 8000)
     assert ours.error_mean < 0.5 * uniform.error_mean
     assert 1 / 1.5 < ours.expected_error_mean / ours.error_mean < 1.5
+
+
+@pytest.mark.parametrize("careless_share", [0, 0.3])
+def test_learning_in_bulk_equals_learning_task_by_task(careless_share):
+    _, answers = asked_evenly(SMALL.model_copy(update={"careless_share": careless_share}), 8)
+    estimate = fit(answers, 2, "bayesian", np.random.default_rng(0))
+    assert estimate.crowd.is_known == bool(careless_share)
+    slowly, every = Beliefs(answers[:0], estimate), slice(None)
+    for start in range(0, len(answers), 9):
+        slowly.learn(answers[start : start + 9])
+    assert np.allclose(Beliefs(answers, estimate).log_joint(every), slowly.log_joint(every))

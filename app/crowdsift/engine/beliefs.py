@@ -39,11 +39,19 @@ class Beliefs:
         if len(answers) < 1000:
             np.add.at(self._evidence, self._own_rows(answers.item), self.evidence(answers))
             return
-        for rows in chunks(len(answers), 1 << 14):
-            items, place = np.unique(answers.item[rows], return_inverse=True)
-            ones = np.ones(len(place), dtype=np.float32)
-            spread = sparse.csc_array((ones, place, np.arange(len(place) + 1)))
-            self._evidence[self._own_rows(items)] += spread @ self.evidence(answers[rows])
+        for rows in chunks(len(answers), 1 << 15):
+            self._learn_many(answers[rows])
+
+    def _learn_many(self, answers: Answers) -> None:
+        """Alike answers carry the same evidence, so it is worked out once for each kind."""
+        who = answers.contributor.astype(np.int64) * self._crowd.is_known
+        kinds = 2 * (who * answers.n_questions + answers.question) + answers.yes
+        distinct, kind = np.unique(kinds, return_inverse=True)
+        example = np.empty(len(distinct), dtype=np.int64)
+        example[kind] = np.arange(len(kind))
+        items, place = np.unique(answers.item, return_inverse=True)
+        counts = sparse.coo_array((np.ones(len(kind), dtype=np.float32), (place, kind)))
+        self._evidence[self._own_rows(items)] += counts @ self.evidence(answers[example])
 
     def log_joint(self, items: Ints | slice) -> Floats:
         return self._evidence[self._row[items]] + self._prior
