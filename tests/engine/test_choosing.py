@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -89,11 +91,13 @@ def test_bayesian_beats_uniform_and_knows_its_error():
     assert 1 / 1.5 < ours.expected_error_mean / ours.error_mean < 1.5
 
 
-@pytest.mark.parametrize("careless_share", [0, 0.3])
-def test_learning_in_bulk_equals_learning_task_by_task(careless_share):
-    _, answers = asked_evenly(SMALL.model_copy(update={"careless_share": careless_share}), 8)
+@pytest.mark.parametrize("yes_sayers", [0, 2])
+def test_learning_in_bulk_equals_learning_task_by_task(yes_sayers):
+    _, answers = asked_evenly(SMALL, 8)
+    who = answers.contributor % 8
+    answers = replace(answers, contributor=who, yes=answers.yes | (who < yes_sayers))
     estimate = fit(answers, 2, "bayesian", np.random.default_rng(0))
-    assert estimate.crowd.is_known == bool(careless_share)
+    assert estimate.crowd.is_known == bool(yes_sayers)
     slowly, every = Beliefs(answers[:0], estimate), slice(None)
     for start in range(0, len(answers), 9):
         slowly.learn(answers[start : start + 9])
