@@ -21,8 +21,9 @@ _BUDGET = 20_000
 _CROWD_ANSWERS = 4000
 # It starts briskly, so that there is soon something to see, and then slows down.
 _BRISK_ANSWERS, _BRISK_PAUSE, _SLOW_PAUSE = 1500, 0.2, 1.5
-# How much of what they see each simulated contributor takes in. The last one never looks.
-_ATTENTION = (0.95, 0.95, 0.9, 0.9, 0.9, 0.85, 0.85, 0.8, 0.8, 0.7, 0.6, 0.0)
+# How much of what they see each simulated contributor takes in. A few never look. Nobody answers
+# a pair twice, so a smaller crowd would run out before the hardest birds are settled.
+_ATTENTION = (0.95, 0.95, 0.9, 0.9, 0.9, 0.85, 0.85, 0.8, 0.8, 0.7, 0.6, 0.0) * 4
 
 
 def run_demo(host: str, port: int) -> None:
