@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.forecast import outcomes
 from benchmarks.limit import least_errors
 from crowdsift.engine import advice, checks, theory
 from crowdsift.engine.answers import Answers
@@ -60,6 +61,12 @@ def test_the_forecast_brackets_what_is_known_to_be_needed():
     assert found.bayesian.low < 16_000 - estimate.answers < found.bayesian.high
     assert found.uniform.likely > 2 * found.bayesian.likely
     assert forecast(estimate, 0.5).bayesian.likely == 0
+
+
+def test_the_forecast_holds_for_a_small_project():
+    held = [within for seed in range(3) for within, _ in outcomes("model3", 120, seed)]
+    assert len(held) >= 6
+    assert np.mean(held) >= 0.75
 
 
 THREE = Scenario(

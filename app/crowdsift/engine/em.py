@@ -15,7 +15,7 @@ from crowdsift.engine.tally import Tally, sum_by
 # same answers, so the last one settles that in favour of clear items.
 _PROFILE_PRIOR = 0.5
 _SIZE_PRIOR = 2.0
-_CLARITY_PRIOR = np.r_[np.full(len(CLARITIES) - 1, 0.5), 2.0]
+CLARITY_PRIOR = np.r_[np.full(len(CLARITIES) - 1, 0.5), 2.0]
 
 
 @dataclass(frozen=True)
@@ -88,14 +88,14 @@ def _log_prior(mixture: Mixture) -> float:
     return float(
         _PROFILE_PRIOR * np.log(4 * mixture.profiles * (1 - mixture.profiles)).sum()
         + _SIZE_PRIOR * np.log(mixture.sizes * mixture.clusters).sum()
-        + _CLARITY_PRIOR @ np.log(mixture.clarity_weights)
+        + CLARITY_PRIOR @ np.log(mixture.clarity_weights)
     )
 
 
 def _m_step_weights(mixture: Mixture, posterior: Floats, learn_clarity: bool) -> Mixture:
     items = (np.ones(len(posterior)) @ posterior).reshape(mixture.clusters, -1)
     sizes = items.sum(axis=1) + _SIZE_PRIOR
-    weights = items.sum(axis=0) + _CLARITY_PRIOR if learn_clarity else mixture.clarity_weights
+    weights = items.sum(axis=0) + CLARITY_PRIOR if learn_clarity else mixture.clarity_weights
     return replace(mixture, sizes=sizes / sizes.sum(), clarity_weights=weights / weights.sum())
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from crowdsift.engine.arrays import Ints, softmax
 from crowdsift.engine.beliefs import Beliefs, expected_gains
+from crowdsift.engine.em import CLARITY_PRIOR
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.mixture import CLARITIES, by_cluster
 
@@ -46,7 +47,7 @@ def default_target(estimate: Estimate) -> float:
     return next((t for t in (0.05, 0.01) if t < estimate.expected_error / 1.5), 0.001)
 
 
-def forecast(estimate: Estimate, target_error: float) -> Forecast | None:
+def forecast(estimate: Estimate, target_error: float, items_per_task: int = 9) -> Forecast | None:
     """None while the answers do not tell all clusters apart: there is no model to simulate."""
     rng = np.random.default_rng(estimate.answers)
     if estimate.distinct_clusters < estimate.clusters:
@@ -56,7 +57,8 @@ def forecast(estimate: Estimate, target_error: float) -> Forecast | None:
     beliefs = Beliefs(estimate.sample, estimate)
     needs = []
     for adaptive in (True, False):
-        runs = [_Run(estimate, beliefs, t, rng).until(target_error, adaptive) for t in _TILTS]
+        futures = (_Run(estimate, beliefs, tilt, items_per_task, rng) for tilt in _TILTS)
+        runs = [future.until(target_error, adaptive) for future in futures]
         answers = np.sort(runs) * len(estimate.labels) * (_OVERHEAD if adaptive else 1)
         figures = answers[len(runs) // 2], answers[0] * _RANGE[0], answers[-1] * _RANGE[1]
         needs.append(Need(*(int(np.ceil(x)) if np.isfinite(x) else None for x in figures)))
@@ -67,12 +69,19 @@ class _Run:
     """One possible future: true states are drawn from the present posterior."""
 
     def __init__(
-        self, estimate: Estimate, beliefs: Beliefs, tilt: int, rng: np.random.Generator
+        self,
+        estimate: Estimate,
+        beliefs: Beliefs,
+        tilt: int,
+        items_per_task: int,
+        rng: np.random.Generator,
     ) -> None:
         self._beliefs, self._rng = beliefs, rng
         self._contributors = estimate.sample.contributor
         rows = int(np.clip(_MOST_CELLS / beliefs.rates.size, 200, _ROWS))
         items = np.resize(rng.permutation(estimate.sample.n_items), rows)
+        # A task is a full grid, however few items are still in doubt.
+        self._task_rows = rows * items_per_task // len(estimate.labels)
         self._log_joint = beliefs.log_joint(items).astype(float)
         self._posterior, _ = softmax(self._log_joint)
         # The sample stands for the project, and may be a little easier or harder than it.
@@ -86,8 +95,11 @@ class _Run:
         fitted = estimate.mixture.clarity_weights
         by_clarity = self._posterior.reshape(len(self._posterior), -1, len(fitted)).sum(axis=1)
         factors = CLARITIES**tilt
+        # Few items cannot rule out very hard ones. The less the tilt, the more room is left.
+        room = (1 - tilt / max(_TILTS)) ** 2
+        prior = room * CLARITY_PRIOR * len(by_clarity) / len(estimate.labels)
         for _ in range(_REWEIGHTING_STEPS):
-            weights = factors * ((1 / (by_clarity @ factors)) @ by_clarity)
+            weights = factors * ((1 / (by_clarity @ factors)) @ by_clarity) + prior
             factors = weights / weights.sum() / fitted
         self._log_joint += np.tile(np.log(factors + 1e-30), estimate.clusters)
         self._posterior, _ = softmax(self._log_joint)
@@ -117,7 +129,7 @@ class _Run:
         # Only as many items as hold most of the gain: late in a project they are few.
         order = np.argsort(-best)
         worthy = int(np.searchsorted(best[order].cumsum(), 0.6 * best.sum())) + 1
-        items = order[: min(worthy, int(_ROUND_SHARE * len(best)))]
+        items = order[: max(min(worthy, int(_ROUND_SHARE * len(best))), self._task_rows)]
         repeats = max(1, int(0.03 * spent * len(best) / len(items)))
         self._answer(items, gains[items].argmax(axis=1), repeats)
         return repeats * len(items) / len(best)

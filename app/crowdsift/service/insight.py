@@ -115,7 +115,7 @@ async def cost_to_target(hub: Hub, slug: str, target_error: float | None) -> dic
     project, _, published = await hub.latest(slug)
     if published:
         target = target_error or project.target_error or default_target(published.estimate)
-        if found := await published.report(forecast, target):
+        if found := await published.report(forecast, target, project.items_per_task):
             return asdict(found) | {"answers": published.entry.answers}
     raise _too_early("forecast")
 
