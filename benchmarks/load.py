@@ -9,6 +9,7 @@ from pathlib import Path
 
 import httpx
 import numpy as np
+import psutil
 import uvloop
 
 from benchmarks.report import options, table
@@ -33,8 +34,10 @@ def _chore(root: str, name: str) -> float:
     items = "id,text\n" + "".join(f"{n},{n}\n" for n in range(10_000, 110_000))
     started = time.monotonic()
     with httpx.Client(headers={"Authorization": f"Bearer {TOKEN}"}, timeout=600) as client:
-        if name == "a refit":
-            client.post(f"{root}/estimate").raise_for_status()
+        if name == "five refits":
+            # In a row, so that what follows a refit in the web process is measured too.
+            for _ in range(5):
+                client.post(f"{root}/estimate").raise_for_status()
         elif name == "a full export":
             client.get(f"{root}/answers").raise_for_status()
         elif name:
@@ -64,6 +67,11 @@ def _rate(traffic: Traffic) -> float:
 
 def _ratio(a: float, b: float, unit: str = "") -> str:
     return f"{a:.0f} / {b:.0f}{unit} = {a / b:.2f}"
+
+
+def _stolen() -> str:
+    """Since the last call. On a virtual machine, a burst of this alone can set a p99."""
+    return f"{psutil.cpu_times_percent().steal:.0f}%"
 
 
 def _throughput(seconds: int, many: int) -> Iterator[list[str]]:
@@ -110,13 +118,16 @@ def _strain(seconds: int, pool: ProcessPoolExecutor) -> Iterator[list[str]]:
             f"then {_rate(runs[-1]) / peak:.2f} of the peak",
             "quick 503s, bounded memory, recovery",
         ]
+        _stolen()
         runs.append(remote.drive(Habits(seconds=seconds, rate=peak / 2)))
-        quiet = runs[-1].figures()["p99_ms"]
-        for name in ("a refit", "a full export", "a 100,000-item import"):
+        quiet, stolen = runs[-1].figures()["p99_ms"], [_stolen()]
+        for name in ("five refits", "a full export", "a 100,000-item import"):
             runs.append(_during(remote, peak / 2, name, pool))
             busy = runs[-1].figures()
+            stolen.append(_stolen())
             what = f"p99 at half the peak during {name} ({busy['seconds']:.0f} s) / quiet"
             yield [what, _ratio(busy["p99_ms"], quiet, " ms"), "≤ 3"]
+        yield ["CPU taken by the host while quiet, and in those three", ", ".join(stolen), ""]
         if not (books := remote.books(*runs))["balanced"]:
             raise SystemExit(f"The books do not balance: {books}")
 

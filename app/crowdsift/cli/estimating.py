@@ -5,7 +5,6 @@ import os
 import signal
 import sys
 from contextlib import suppress
-from importlib import import_module
 
 from crowdsift import logs
 from crowdsift.errors import InputError, Unavailable
@@ -32,7 +31,6 @@ async def _estimate(url: str) -> None:
 
 def _run(url: str) -> None:
     logs.configure()
-    import_module("scipy.optimize")  # now, rather than in the middle of the first refit
     os.nice(5)  # contributors come first
     with suppress(KeyboardInterrupt):
         asyncio.run(_estimate(url))

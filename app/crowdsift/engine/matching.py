@@ -1,14 +1,13 @@
 """Lining up two numberings of the same clusters."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from crowdsift.engine.arrays import NO_CLUSTER, Floats, Ints
 
 
 def best_order(reference: Ints, labels: Ints, clusters: int, weights: Floats | None = None) -> Ints:
     """`order[k]` is the cluster of `labels` that best overlaps cluster k of `reference`."""
-    from scipy.optimize import linear_sum_assignment  # slow to import, and serving needs none
-
     both = (reference != NO_CLUSTER) & (labels != NO_CLUSTER) & (reference < clusters)
     overlap = np.bincount(
         reference[both].astype(np.int64) * clusters + labels[both],

@@ -50,7 +50,8 @@ async def refit(
         if covers and rival.entry.model_revision >= project.model_revision:
             return
         if not guidance.pinned:
-            fitted = replace(fitted, estimate=fitted.estimate.numbered_like(rival.estimate))
+            renumbered = await offloaded(False, fitted.estimate.numbered_like, rival.estimate)
+            fitted = replace(fitted, estimate=renumbered)
             packed = await offloaded(False, pack, fitted)
 
 
