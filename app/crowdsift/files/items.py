@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from crowdsift import limits
 from crowdsift.errors import InputError, quoted
-from crowdsift.files.records import as_text, json_records
+from crowdsift.files.records import Place, as_text, json_records
 from crowdsift.files.tables import Table, open_table, plain_name
 from crowdsift.files.writing import restore
 
@@ -71,11 +71,14 @@ def items_of_request(path: Path) -> Iterator[NewItem]:
         if not file.read(4096).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"["):
             raise InputError('Send a JSON list of {"id", "text", "image_url"}, or a field "file".')
     for place, record in json_records(path, "utf-8-sig"):
-        item_id, text, url = (
-            as_text(record[name], place, name) if name in record else None
-            for name in ("id", "text", "image_url")
-        )
+        item_id, text, url = (_given(record, name, place) for name in ("id", "text", "image_url"))
         yield checked(NewItem(str(place), item_id or "", text, url))
+
+
+def _given(record: dict[str, Any], name: str, place: Place) -> str | None:
+    if isinstance(record.get(name), list | dict):
+        raise InputError(f"{place}: {quoted(name)} must be text, not a list or an object.")
+    return as_text(record[name]) if name in record else None
 
 
 def items_of_table(path: Path, choice: ItemColumns) -> tuple[Iterator[NewItem], list[str]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from crowdsift import limits
-from crowdsift.errors import InputError, TooLarge, quoted
+from crowdsift.errors import InputError, TooLarge
 from crowdsift.files.decoding import read_lines, undecodable
 
 _JSON = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
@@ -26,11 +26,11 @@ class Place(NamedTuple):
         return f"Line {self.line} (entry {self.entry})" if self.entry else f"Line {self.line}"
 
 
-def as_text(value: Any, place: Place, name: str) -> str:
-    """A JSON value as a cell."""
-    if isinstance(value, list | dict):
-        raise InputError(f"{place}: {quoted(name)} must be text, not a list or an object.")
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else value
+def as_text(value: Any) -> str:
+    """A JSON value as a cell. A list or an object is other people's metadata, and gives none."""
+    if value is None or isinstance(value, list | dict):
+        return ""
+    return str(value).lower() if isinstance(value, bool) else value
 
 
 def json_records(path: Path, encoding: str) -> Iterator[tuple[Place, dict[str, Any]]]:

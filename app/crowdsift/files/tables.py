@@ -220,9 +220,7 @@ def _from_json(path: Path, encoding: str) -> Table:
         for number, (place, record) in enumerate(json_records(path, encoding)):
             lines.append(place.line)
             entries.append(place.entry)
-            # Nested values are other people's metadata; no column that we read may be one.
-            values = (None if isinstance(v, list | dict) else v for v in map(record.get, header))
-            yield number, [as_text(value, place, "") for value in values]
+            yield number, [as_text(record.get(name)) for name in header]
 
     def place_of(row: int) -> str:
         return str(Place(lines[row], entries[row]))
