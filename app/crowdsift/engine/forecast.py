@@ -9,6 +9,7 @@ from crowdsift.engine.beliefs import Beliefs, expected_gains
 from crowdsift.engine.em import CLARITY_PRIOR
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.mixture import CLARITIES, by_cluster
+from crowdsift.engine.strategies import DEFAULT_ITEMS_PER_TASK
 
 # The hardest items set the cost, and early answers say little about how many there are. Each run
 # starts from another belief about that: the fitted weights times clarity to one of these powers.
@@ -47,7 +48,9 @@ def default_target(estimate: Estimate) -> float:
     return next((t for t in (0.05, 0.01) if t < estimate.expected_error / 1.5), 0.001)
 
 
-def forecast(estimate: Estimate, target_error: float, items_per_task: int = 9) -> Forecast | None:
+def forecast(
+    estimate: Estimate, target_error: float, items_per_task: int = DEFAULT_ITEMS_PER_TASK
+) -> Forecast | None:
     """None while the answers do not tell all clusters apart: there is no model to simulate."""
     rng = np.random.default_rng(estimate.answers)
     if estimate.distinct_clusters < estimate.clusters:

@@ -16,6 +16,7 @@ from crowdsift.engine.pilot import PilotChooser
 
 Strategy = Literal["bayesian", "adaptive", "uniform"]
 DEFAULT_STRATEGY: Strategy = "bayesian"
+DEFAULT_ITEMS_PER_TASK = 9
 
 _SMALLEST_PERIOD = 50
 

@@ -11,7 +11,13 @@ from crowdsift.engine.chooser import Choice
 from crowdsift.engine.estimate import Estimate
 from crowdsift.engine.fitting import fit
 from crowdsift.engine.seen import SeenPairs
-from crowdsift.engine.strategies import Strategy, make_chooser, method_of, refit_period
+from crowdsift.engine.strategies import (
+    DEFAULT_ITEMS_PER_TASK,
+    Strategy,
+    make_chooser,
+    method_of,
+    refit_period,
+)
 from crowdsift.simulation.crowds import SKIP, YES, AnsweringCrowd
 
 # A recorded crowd is used up when this many visitors in a row have nothing left to answer.
@@ -28,7 +34,7 @@ def run_project(
     strategy: Strategy,
     budget: int,
     rng: np.random.Generator,
-    items_per_task: int = 9,
+    items_per_task: int = DEFAULT_ITEMS_PER_TASK,
     open_tasks: int = 1,
     on_answers: Callable[[int], object] = lambda count: None,
 ) -> Iterator[Refit]:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from crowdsift import limits
+from crowdsift.engine.strategies import DEFAULT_ITEMS_PER_TASK
 
 Chance = Annotated[float, Field(ge=0, le=1)]
 Hardness = Annotated[float, Field(ge=0.5, le=1)]
@@ -32,7 +33,7 @@ class Scenario(BaseModel):
     items: int = Field(default=1000, ge=1, le=limits.ITEMS)
     sizes: list[Annotated[float, Field(gt=0)]] | None = None
     hardness: tuple[Hardness, Hardness] = (1.0, 1.0)
-    items_per_task: int = Field(default=9, ge=1, le=limits.ITEMS_PER_TASK)
+    items_per_task: int = Field(default=DEFAULT_ITEMS_PER_TASK, ge=1, le=limits.ITEMS_PER_TASK)
     careless_share: float = Field(default=0, ge=0, lt=1)
     careless: list[Habit] = Field(default=["random", "everything", "nothing"] * 2, min_length=1)
 

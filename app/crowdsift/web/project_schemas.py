@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from crowdsift import limits
-from crowdsift.engine.strategies import DEFAULT_STRATEGY, Strategy
+from crowdsift.engine.strategies import DEFAULT_ITEMS_PER_TASK, DEFAULT_STRATEGY, Strategy
 from crowdsift.service.briefing import LANGUAGES
 from crowdsift.web.fields import Cluster, Filled, Name, Prose, QuestionKey, Slug, Storable, Strict
 
@@ -64,7 +64,7 @@ class QuestionChange(Strict):
 
 
 class Settings(Strict):
-    items_per_task: int = Field(default=9, ge=1, le=limits.ITEMS_PER_TASK)
+    items_per_task: int = Field(default=DEFAULT_ITEMS_PER_TASK, ge=1, le=limits.ITEMS_PER_TASK)
     strategy: Strategy = DEFAULT_STRATEGY
     budget: Count | None = Field(default=None, description="The most answers. Null is no limit.")
     target_error: float | None = Field(
