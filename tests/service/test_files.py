@@ -31,6 +31,7 @@ def test_ids_are_kept_as_given_and_a_known_id_updates(make):
         (b'[{"id": "a", "text": "\\ud800"}]', "broken Unicode"),
         (b'[{"id": "a", "image_url": "java\\nscript:x"}]', "http"),
         (b'[{"id": "a"}]', "no text"),
+        (b'[{"id": "a", "text": ["x"]}]', "must be text"),
         (b'{"id": "a"}', "list"),
     ],
 )
